@@ -11,7 +11,8 @@ from mugui.budget.bayes import LIKELIHOODS, BayesPlan
 from mugui.budget.preparation import PreparedPoint
 from mugui.distributions.priors import Prior, Sampled
 from mugui.expressions.program import Program
-from mugui.expressions.vectorised import ArrayProgram, Operand
+from mugui.expressions.vectorised import Operand
+from mugui.methods.angles import trials_program
 from mugui.methods.bayes.kernel import default_bandwidth, kernel_scores
 from mugui.methods.bayes.posterior import Posterior, PosteriorSampler
 from mugui.methods.bayes.scores import FromScore, from_score
@@ -61,7 +62,7 @@ def prior_of(point: PreparedPoint, plan: BayesPlan, seed: int, monitor: Monitor 
     if not stated.source:
         return stated.shape
     program, sampler, parts = (
-        ArrayProgram(point.model.program, [point.model.outputs[stated.source]]),
+        trials_program(point.model.program, [point.model.outputs[stated.source]], point.estimates),
         InputSampler(point),
         [],
     )
@@ -247,7 +248,7 @@ def _function_of(point: PreparedPoint, name: str, source: str, table: Tabulated)
     factor = 1.0 if output == slot else model.program.steps[output].numbers[0]
     inputs: list[Operand] = [float(value) for value in values]
     inputs[slot] = values[slot] + (table.quantile(_evenly(100_000)) - values[output]) / factor
-    (found,) = ArrayProgram(cut, [model.outputs[name]]).at(inputs, 100_000)
+    (found,) = trials_program(cut, [model.outputs[name]], values[: cut.input_count]).at(inputs, 100_000)
     return found[np.isfinite(found)] if np.isfinite(found).mean() > 1 - _MOST_AMISS else None
 
 

@@ -16,6 +16,7 @@ from mugui.budget.preparation import PreparedPoint
 from mugui.expressions.derivatives import add_derivative
 from mugui.expressions.program import Builder
 from mugui.expressions.vectorised import ArrayProgram, Operand
+from mugui.methods.angles import unwrapped
 from mugui.methods.bayes.scores import FromScore, from_score
 from mugui.methods.montecarlo.joint import joint_sampler
 
@@ -51,7 +52,7 @@ class TrialSource:
     def __init__(self, point: PreparedPoint, plan: BayesPlan) -> None:
         self._point = point
         self._observed = plan.observed
-        program, output = point.model.program, point.model.outputs[plan.result]
+        program, (output,) = unwrapped(point.model.program, [point.model.outputs[plan.result]], point.estimates)
         builder = Builder(program.input_count, program.steps)
         slope = add_derivative(builder, output, plan.observed)
         self._program = ArrayProgram(builder.program(), [output, slope])

@@ -11,6 +11,7 @@ import numpy as np
 from mugui.arrays import Array
 from mugui.budget.preparation import PreparedPoint
 from mugui.expressions.vectorised import ArrayProgram, Pool
+from mugui.methods.angles import trials_program
 from mugui.methods.gum import GumResult
 from mugui.methods.montecarlo.results import Checkpoint, MonteCarloAnalysis, MonteCarloResult, Sampling
 from mugui.methods.montecarlo.sampling import InputSampler, generator_for
@@ -67,7 +68,8 @@ class _Run:
         self._monitor = monitor
         self._names = list(point.measurands)
         self._probability = point.coverage.probability
-        self._program = ArrayProgram(point.model.program, [point.model.outputs[name] for name in self._names])
+        outputs = [point.model.outputs[name] for name in self._names]
+        self._program = trials_program(point.model.program, outputs, point.estimates)
         self._sampler = InputSampler(point)
         self._local = threading.local()
         self._limit = sampling.trials or sampling.adaptive_limit
@@ -185,7 +187,8 @@ class _Run:
         needed = set(model.program.needed_for(model.outputs.values()))
         equations = [(definition, slot) for definition, slot in model.equations if slot in needed]
         # The same steps in the same order draw the same trials.
-        program = ArrayProgram(model.program, [*(slot for _, slot in equations), *model.outputs.values()])
+        slots = [*(slot for _, slot in equations), *model.outputs.values()]
+        program = trials_program(model.program, slots, self._point.estimates)
         outputs, _ = self._draw(self._undefined_in or 0, program)
         failures = [int(np.sum(~np.isfinite(trials))) for trials in outputs[: len(equations)]]
         definition, _ = equations[next(i for i, count in enumerate(failures) if 2 * count >= max(failures))]

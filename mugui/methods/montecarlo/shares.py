@@ -6,7 +6,7 @@ import numpy as np
 
 from mugui.arrays import Array
 from mugui.budget.preparation import PreparedPoint
-from mugui.expressions.vectorised import ArrayProgram
+from mugui.methods.angles import trials_program
 from mugui.methods.montecarlo.sampling import InputSampler, generator_for
 from mugui.progress import Monitor
 
@@ -22,7 +22,7 @@ def variance_shares(
     slots = sorted(set().union(*used.values()))
     count = _BINS * min(256, max(32, _MOST_VALUES // _BINS // max(len(slots), 1)))
     drawn = sampler.draw(slots, generator_for(seed, 0, 0), count)
-    trials = ArrayProgram(point.model.program, list(outputs.values())).at(drawn, count)
+    trials = trials_program(point.model.program, list(outputs.values()), point.estimates).at(drawn, count)
     centred = {name: _standardised(y, name in without_moments) for name, y in zip(outputs, trials, strict=True)}
     shares = {name: dict.fromkeys((point.inputs[slot].name for slot in used[name]), 0.0) for name in outputs}
     for slot in slots:
