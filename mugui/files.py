@@ -5,10 +5,29 @@ import errno
 import os
 import secrets
 import stat
+import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 from mugui import limits
 from mugui.problems import refuse
+
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
+"""In seconds. Together they stay well below the time after which a lock on the register is stale."""
+_Outcome = TypeVar("_Outcome")
+
+
+def patiently(act: Callable[[], _Outcome]) -> _Outcome:
+    """Virus scanners and indexers hold a new file for a moment: Windows then refuses, and a share says it is busy."""
+    for pause in _PAUSES:
+        try:
+            return act()
+        except OSError as error:
+            if error.errno not in (errno.EACCES, errno.EBUSY):
+                raise
+        time.sleep(pause)
+    return act()
 
 
 def read_bytes(path: Path) -> bytes:
@@ -39,19 +58,19 @@ def write_atomically(path: Path, content: bytes) -> None:
         if mode is not None:
             with contextlib.suppress(OSError):  # Some network shares keep no modes.
                 scratch.chmod(mode)
-        scratch.replace(target)
+        patiently(lambda: scratch.replace(target))
     except OSError as error:
         raise refuse((), f"{path} was not written: {_cause(error)}") from error
     finally:
         with contextlib.suppress(OSError):
-            scratch.unlink(missing_ok=True)
+            patiently(lambda: scratch.unlink(missing_ok=True))
     _flush_folder(target.parent)
 
 
 def _cause(error: OSError) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "the disk is full. Free some space or choose another folder."
-    if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+    if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS, errno.EBUSY):
         return "the file or its folder is read-only, or another program has it open. Close it or choose another name."
     if error.errno == errno.ENOENT:
         return "its folder does not exist or cannot be reached. Choose another folder."

@@ -15,7 +15,7 @@ import tomli_w
 from mugui.budget import schema
 from mugui.budget.document import Table
 from mugui.budget.standard import date_of, problems_of
-from mugui.files import read_bytes, write_atomically
+from mugui.files import patiently, read_bytes, write_atomically
 from mugui.problems import BudgetError, Problem, refuse
 from mugui.text.decoding import decode
 
@@ -93,7 +93,7 @@ def save_standard(folder: Path, identity: str, standard: Table, based_on: Table 
         _change(path, identity, based_on, lambda: staged.replace(path))
     finally:
         with contextlib.suppress(OSError):
-            staged.unlink(missing_ok=True)
+            patiently(lambda: staged.unlink(missing_ok=True))
     return standard
 
 
@@ -121,16 +121,20 @@ def _change(path: Path, identity: str, based_on: Table | None, act: Callable[[],
                 raise Conflict(found)
             if found is not None and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
                 raise refuse((), f"{path.name} is read-only.")
-            if not is_held():
-                raise refuse((), "The register answered too slowly, and another workstation went first. Try again.")
-            act()
+
+            def act_if_held() -> None:
+                if not is_held():
+                    raise refuse((), "The register answered too slowly, and another workstation went first. Try again.")
+                act()
+
+            patiently(act_if_held)
     except OSError as error:
         raise refuse((), f"{path} was not changed: {error.strerror or error}.") from error
 
 
 def _holder(lock: Path) -> tuple[bytes, int] | None:
     try:
-        return lock.read_bytes(), lock.stat().st_mtime_ns
+        return patiently(lock.read_bytes), lock.stat().st_mtime_ns
     except FileNotFoundError:
         return None
 
@@ -141,7 +145,8 @@ def _locked(lock: Path) -> Iterator[Callable[[], bool]]:
     token = secrets.token_hex(16).encode()
     seen, since = None, time.monotonic()
     while True:
-        with contextlib.suppress(FileExistsError), lock.open("xb") as stream:  # O_EXCL
+        # O_EXCL. Windows refuses the name of a lock that is still being deleted.
+        with contextlib.suppress(FileExistsError), patiently(lambda: lock.open("xb")) as stream:
             stream.write(token)
             break
         if (holder := _holder(lock)) != seen:
@@ -150,7 +155,7 @@ def _locked(lock: Path) -> Iterator[Callable[[], bool]]:
             # Under a lock of its own, or a second waiter could remove the lock that the first has just taken.
             with _locked(lock.with_name(lock.name + "~")):
                 if _holder(lock) == seen:
-                    lock.unlink(missing_ok=True)
+                    patiently(lambda: lock.unlink(missing_ok=True))
         time.sleep(0.01)
 
     def is_held() -> bool:
@@ -161,4 +166,4 @@ def _locked(lock: Path) -> Iterator[Callable[[], bool]]:
     finally:
         with contextlib.suppress(OSError):
             if is_held():
-                lock.unlink()
+                patiently(lock.unlink)
