@@ -51,8 +51,10 @@ InstallDirRegKey HKCU "${UNINSTALL_KEY}" InstallLocation
 !macroend
 
 Function .onInit
+  ; Qt 6 does not load before version 1809, which is build 17763.
   ${IfNot} ${AtLeastWin10}
-    !insertmacro Refuse "mugui needs Windows 10 or later."
+  ${OrIfNot} ${AtLeastBuild} 17763
+    !insertmacro Refuse "mugui needs Windows 10 version 1809, Windows Server 2019, or later."
   ${EndIf}
 FunctionEnd
 

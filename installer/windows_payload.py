@@ -26,18 +26,7 @@ _QT_KEPT = re.compile(
 )
 
 _CONSOLE_SCRIPT = "from mugui.cli import main\nraise SystemExit(main())\n"
-# pythonw has no standard streams. What would be printed there, such as a failure to start, goes to the log.
-_WINDOW_SCRIPT = """\
-import sys
-from mugui.paths import user_folder
-try:
-    user_folder().mkdir(parents=True, exist_ok=True)
-    sys.stdout = sys.stderr = (user_folder() / "mugui.log").open("a", buffering=1, encoding="utf-8")
-except OSError:
-    pass
-from mugui.cli import main
-raise SystemExit(main())
-"""
+_WINDOW_SCRIPT = ROOT / "installer" / "window_launcher.py"
 
 
 def assemble(payload: Path, python: Path | None) -> None:
@@ -50,7 +39,8 @@ def assemble(payload: Path, python: Path | None) -> None:
     if missing := missing_on_windows(packages, version):
         sys.exit(f"Windows also needs {', '.join(missing)}. Add them to pyproject.toml.")
     _write_launcher(packages / "distlib" / "t64.exe", "python.exe", _CONSOLE_SCRIPT, payload / "mugui.exe")
-    _write_launcher(packages / "distlib" / "w64.exe", "pythonw.exe", _WINDOW_SCRIPT, payload / "mugui-window.exe")
+    window_script = _WINDOW_SCRIPT.read_text(encoding="utf-8")
+    _write_launcher(packages / "distlib" / "w64.exe", "pythonw.exe", window_script, payload / "mugui-window.exe")
     _write_icon(payload / "mugui.ico")
     write_notices(packages, payload / "THIRD-PARTY-NOTICES.txt")
     _prune(packages)

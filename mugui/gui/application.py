@@ -17,6 +17,12 @@ from mugui.paths import RESOURCES
 _NEEDED_SOON = ("scipy.special", "pint", "ziamath")
 
 
+def switch_interval(platform: str) -> float:
+    """The GUI thread gives up the interpreter at each call into Qt, and waits this long to get it back."""
+    # Windows counts the wait in whole milliseconds, so less than one is a busy wait.
+    return 0.001 if platform == "win32" else 0.0002
+
+
 class Application(QApplication):
     def __init__(self) -> None:
         super().__init__(sys.argv[:1])
@@ -30,8 +36,7 @@ class Application(QApplication):
         self._collector = QTimer(self, interval=1000)
         self._collector.timeout.connect(self._collect)
         self._collector.start()
-        # The GUI thread gives up the interpreter at each call into Qt, and waits this long to get it back.
-        sys.setswitchinterval(0.0002)
+        sys.setswitchinterval(switch_interval(sys.platform))
         self.window = MainWindow()
         sys.excepthook = faults.Reporter(self.window, self.window.session).report
 
