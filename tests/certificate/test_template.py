@@ -10,11 +10,13 @@ from openpyxl import Workbook, load_workbook
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.drawing.image import Image
-from openpyxl.formatting.rule import FormulaRule
+from openpyxl.formatting.rule import ColorScaleRule, FormulaRule
 from openpyxl.styles import Font
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.pagebreak import Break
+from openpyxl.worksheet.table import Table
 from PIL import Image as Picture
 
 from mugui.budget import file
@@ -189,6 +191,62 @@ def test_references_from_within_a_table():
         'SUM(A$3:A8)&"A3"&B6&T!A3&LOG10(C:C)'
     )
     assert moved_formula("SUM(A3:A3)+A5", layouts, "S", Copy(10, 1)) == "SUM(A7:A9)+A11"
+
+
+@pytest.mark.parametrize(
+    ("formula", "moved"),
+    [
+        ("SUM(A20:INDEX(A20:A30,2))", "SUM(A24:INDEX(A24:A34,2))"),
+        ("SUM(S!$A$20:OFFSET(A20,1,0))", "SUM(S!$A$24:OFFSET(A24,1,0))"),
+        ("SUM(INDEX(A:A,1):A3)", "SUM(INDEX(A:A,1):A7)"),
+        ("SUM(A3:INDEX(A:A,9))", "SUM(A3:INDEX(A:A,9))"),
+        ("SUM(S!A20:S!A30)", "SUM(S!A24:S!A34)"),
+        ("SUM('S'!A3:'S'!A3)", "SUM('S'!A3:'S'!A7)"),
+        ("SUM(A20:S!A30,T!A20:T!A30,T!A20:A30)", "SUM(A24:S!A34,T!A20:T!A30,T!A20:A30)"),
+        ("SUM(first:A30,A20:last,20:30)", "SUM(first:A34,A24:last,24:34)"),
+        ("SUM(R:S!A20,'R:S'!A20,[1]S!A20,'S!x'!A20)", "SUM(R:S!A20,'R:S'!A20,[1]S!A20,'S!x'!A20)"),
+    ],
+)
+def test_every_form_of_a_range_moves_as_when_rows_are_inserted(formula, moved):
+    assert moved_formula(formula, {"s": Layout(range(3, 4), range(3, 4), [5])}, "S") == moved
+
+
+def form_with_a_table(folder, merged=""):
+    book = Workbook()
+    sheet = book.active
+    sheet.append(["{{table.heading}}"])
+    sheet.append(["{{column.point}}", "{{column.value}}", "{{column.value}}", "{{column.verdict}}", "Twice"])
+    sheet.append(["{{row.point}}", "{{row.value}}", "{{row.U}}", "{{row.k}} {{row.dof}} {{row.probability}}", "=B3*A5"])
+    sheet.append(["{{number}} {{uncertainty}}"])
+    sheet["A5"], sheet.column_dimensions["A"].width = 2, 90
+    sheet["A5"].hyperlink = Hyperlink("A5", location="Sheet!A4")
+    sheet.conditional_formatting.add("B3", ColorScaleRule("num", "$A$5", "FF0000", end_type="max", end_color="00FF00"))
+    sheet.add_table(Table(displayName="Results", ref="A2:E3"))
+    if merged:
+        sheet.merge_cells(merged)
+    book.calculation.fullPrecision = False
+    book.save(output := io.BytesIO())
+    column = 'name="Twice"><calculatedColumnFormula>B3*A5</calculatedColumnFormula></tableColumn>'
+    (folder / "form.xlsx").write_bytes(edited(output.getvalue(), [("xl/tables/table1.xml", 'name="Twice"/>', column)]))
+    return folder / "form.xlsx"
+
+
+def test_an_excel_table_is_named_as_its_header_and_no_figure_is_rounded_as_displayed(tmp_path):
+    content = in_template(issue_for(meter(4), form_with_a_table(tmp_path)), own_workbook(), tmp_path / "out.xlsx")
+    book = load_workbook(io.BytesIO(content))
+    sheet, table = book.worksheets[0], book.worksheets[0].tables["Results"]
+    names = [column.name.replace("_x000a_", "\n") for column in table.tableColumns]
+    assert names == [cell.value for cell in sheet[2]] == ["Point", "Error\n(µV)", "Error\n(µV) ", " ", "Twice"]
+    assert (table.ref, table.autoFilter.ref) == ("A2:E10", "A2:E10")
+    assert table.tableColumns[-1].calculatedColumnFormula.attr_text == "B3*A12"
+    assert sheet["A12"].hyperlink.location == "Sheet!A11"
+    assert next(iter(sheet.conditional_formatting)).rules[0].colorScale.cfvo[0].val == "$A$12"
+    assert book.calculation.fullPrecision is None
+
+
+def test_an_excel_table_does_not_grow_over_merged_cells(tmp_path):
+    with pytest.raises(BudgetError, match="'Results' on sheet 'Sheet' would grow over merged cells"):
+        in_template(issue_for(meter(4), form_with_a_table(tmp_path, "A1:E1")), own_workbook(), tmp_path / "out.xlsx")
 
 
 @cache

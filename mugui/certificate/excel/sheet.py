@@ -30,6 +30,8 @@ _CHARACTER = 5.4
 _MOST_LINES = 18
 """A row is at most 409 points high; longer text goes on in the next."""
 _MOST_ROWS = 1_048_576
+MOST_BREAKS = 1023
+"""Excel takes a sheet with more manual page breaks for damaged. Past them, it breaks the pages itself."""
 
 Across = Literal["left", "center", "right"]
 
@@ -141,6 +143,8 @@ class Sheet:
     def keep_together(self, height: float) -> bool:
         """Start a new page unless this much fits on the present one. Returns whether it did."""
         if not self._used or self._used + height <= self._page_height:
+            return False
+        if len(self.worksheet.row_breaks) >= MOST_BREAKS:
             return False
         self.worksheet.row_breaks.append(Break(id=self.next_row - 1))
         self._used = 0.0

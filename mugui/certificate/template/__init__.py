@@ -11,6 +11,7 @@ from mugui.certificate.template.package import WORKBOOK, Package
 from mugui.certificate.template.paging import break_pages
 from mugui.certificate.template.placeholders import PLACEHOLDER, Placeholders
 from mugui.certificate.template.styles import Styles
+from mugui.certificate.template.tables import Tables
 from mugui.files import read_bytes
 from mugui.paths import RESOURCES
 from mugui.problems import BudgetError, Problem, refuse
@@ -54,7 +55,9 @@ def _fill(package: Package, styles: Styles, placeholders: Placeholders) -> None:
     for tab in package.tabs:
         rows = moving.repeat_rows(tab, layouts)
         moving.move_features(package, tab, layouts)
+        tables = Tables(package, tab)
         filling.CellFiller(tab, styles, rows).fill(placeholders)
+        tables.follow_cells()
         fill_margins(tab, placeholders)
         for paragraph in survey.paragraphs_of(package, tab):
             if PLACEHOLDER.search(survey.whole(paragraph)):

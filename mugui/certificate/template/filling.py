@@ -6,7 +6,7 @@ from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from mugui.certificate.content import Figure
 from mugui.certificate.excel.text import escaped, visible, width_of, wrapped
-from mugui.certificate.template.package import MAIN, Element, Tab, add, is_on
+from mugui.certificate.template.package import MAIN, SPACE, Element, Tab, add, is_on
 from mugui.certificate.template.placeholders import PLACEHOLDER, Placeholders, Value, text_of
 from mugui.certificate.template.references import Copy
 from mugui.certificate.template.sizes import Sizes
@@ -14,7 +14,6 @@ from mugui.certificate.template.styles import Styles
 from mugui.certificate.template.survey import runs, whole
 from mugui.problems import refuse
 
-_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 _EXCEL_DIGITS, _EXCEL_PLACES, _TALLEST_ROW = 15, 30, 409.0
 _PADDING = 4.0
 
@@ -30,7 +29,7 @@ def fill_text(text: Element, values: Mapping[str, Value], in_cell: bool = True) 
     for index, piece in enumerate(pieces):
         piece.text = "".join(each for each, owner in zip(characters, owners, strict=True) if owner == index)
         if in_cell:
-            piece.set(_SPACE, "preserve")
+            piece.set(SPACE, "preserve")
     return "".join(characters)
 
 
@@ -61,7 +60,8 @@ class CellFiller:
         if alone and isinstance(figure := values[alone[1]], Figure):
             _, digits, exponent = figure.value.as_tuple()
             places = max(0, -int(exponent))
-            if len(digits) <= _EXCEL_DIGITS and places <= _EXCEL_PLACES:  # Or Excel would show other digits.
+            # Or Excel would show other digits, or a row of zeros for an exponent.
+            if len(digits) <= _EXCEL_DIGITS and places <= _EXCEL_PLACES and "e" not in figure.text:
                 fitting = "shrinkToFit" if width_of(figure.text, size) > width else ""
                 cell.set("s", str(self._styles.variant(style, f"0.{'0' * places}".rstrip("."), fitting)))
                 cell[:] = []

@@ -6,6 +6,8 @@ from copy import deepcopy
 
 from openpyxl.formula.translate import Translator
 from openpyxl.utils.cell import coordinate_to_tuple
+from openpyxl.worksheet.cell_range import CellRange
+from openpyxl.xml.constants import REL_NS
 
 from mugui.certificate.template.package import MAIN, WORKBOOK, Element, Package, Tab, child, local
 from mugui.certificate.template.references import Copy, Layout, moved_formula
@@ -72,6 +74,18 @@ def move_features(package: Package, tab: Tab, layouts: Mapping[str, Layout]) -> 
             origin = layout.copies(int(first[0]))[0] if first else None
             for formula in rule.iter("{*}formula", "{*}formula1", "{*}formula2", "{*}f"):
                 formula.text = formula.text and moved_formula(formula.text, layouts, tab.name, origin)
+            for threshold in rule.iterfind(".//{*}cfvo[@val]"):
+                threshold.set("val", moved_formula(threshold.get("val"), layouts, tab.name, origin))
+        for link in feature.iterfind(".//{*}hyperlink[@location]"):
+            if not link.get(f"{{{REL_NS}}}id"):  # Or it is a place in another file.
+                link.set("location", moved_formula(link.get("location"), layouts, tab.name))
+        for formula in feature.iter("{*}calculatedColumnFormula", "{*}totalsRowFormula"):
+            area = CellRange(feature.get("ref"))
+            is_total = local(formula) == "totalsRowFormula"
+            origin = layout.copies(area.max_row if is_total else area.min_row + int(feature.get("headerRowCount", 1)))[
+                0
+            ]
+            formula.text = formula.text and moved_formula(formula.text, layouts, tab.name, origin)
         for element in list(feature.iter()):
             _move(element, layout)
     for comments in package.linked(tab.path, "comments") + package.linked(tab.path, "threadedComment"):
@@ -84,6 +98,8 @@ def move_features(package: Package, tab: Tab, layouts: Mapping[str, Layout]) -> 
     for _, path in package.links(tab.path, "drawing"):
         for row in package.xml(path).iter("{*}row"):
             _move(row, layout)
+        for shape in package.xml(path).iterfind(".//*[@textlink]"):
+            shape.set("textlink", shape.get("textlink") and moved_formula(shape.get("textlink"), layouts, tab.name))
         for chart in package.linked(path, "chart"):
             for formula in chart.iter("{*}f"):
                 formula.text = moved_formula(formula.text or "", layouts, as_range=True)
@@ -140,3 +156,5 @@ def ask_for_recalculation(package: Package) -> None:
     package.drop("calcChain")
     calculation = child(package.xml(WORKBOOK), "calcPr", _AFTER_CALCULATION)
     calculation.attrib.update({"fullCalcOnLoad": "1", "calcMode": "auto"})
+    # "Precision as displayed" holds for the whole workbook, and would round the budgets' figures for good.
+    calculation.attrib.pop("fullPrecision", None)

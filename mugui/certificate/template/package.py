@@ -14,6 +14,7 @@ from mugui.text.workbook import open_package, packed, parts_of, sheet_paths
 Element: TypeAlias = Any
 WORKBOOK, TYPES = "xl/workbook.xml", "[Content_Types].xml"
 MAIN = f"{{{SHEET_MAIN_NS}}}"
+SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 AFTER_ROW_BREAKS = (
     "colBreaks customProperties cellWatches ignoredErrors smartTags drawing legacyDrawing legacyDrawingHF "
     "drawingHF picture oleObjects controls AlternateContent webPublishItems tableParts extLst"

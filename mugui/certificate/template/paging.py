@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 from openpyxl.utils.cell import range_boundaries
 
-from mugui.certificate.excel.sheet import PAPERS
+from mugui.certificate.excel.sheet import MOST_BREAKS, PAPERS
 from mugui.certificate.template.moving import rows_of
 from mugui.certificate.template.package import AFTER_ROW_BREAKS, MAIN, WORKBOOK, Package, Tab, add, child, is_on
 from mugui.certificate.template.references import Layout
@@ -17,7 +17,7 @@ _PAPERS = {str(code): (across, down) for code, across, down in PAPERS.values()}
 """In points, by their codes (ECMA-376, part 1, 18.3.1.63)."""
 _FILLED = 0.95
 """Short of a full page, since programs differ a little in their scale and in the rows that they size themselves."""
-_MOST_BREAKS, _MOST_ROWS = 1023, 100_000
+_MOST_ROWS = 100_000
 
 
 def break_pages(package: Package, tab: Tab, uses: Collection[Use], layout: Layout) -> None:
@@ -40,7 +40,7 @@ def break_pages(package: Package, tab: Tab, uses: Collection[Use], layout: Layou
         held.update(range(*(int(n or 0) for n in range_boundaries(merge.get("ref"))[1::2])))
     own = {int(each.get("id", 0)) for each in tab.root.iterfind(f"{MAIN}rowBreaks/{MAIN}brk") if is_on(each, "man")}
     breaks = own | set(breaks_after(heights, held, own, page))
-    if breaks != own and len(breaks) <= _MOST_BREAKS:
+    if breaks != own and len(breaks) <= MOST_BREAKS:
         listing = child(tab.root, "rowBreaks", AFTER_ROW_BREAKS)
         listing[:] = []
         listing.attrib.update({"count": str(len(breaks)), "manualBreakCount": str(len(breaks))})

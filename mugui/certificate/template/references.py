@@ -3,10 +3,16 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from openpyxl.formula import Tokenizer
 
 _END = re.compile(r"(\$?[A-Za-z]{1,3})?(\$?)(\d+)")
+_ON_ONE_SHEET = re.compile(
+    # Jan:Mar!A1 is a run of sheets; in A20:S!A30, the first is a cell.
+    r"(?P<colon>:?)(?:(?P<sheet>'(?:[^']|'')+'|(?:(?!\$?[A-Za-z]{1,3}\$?\d+:)[^:!']+:)?[^:!']+)!)?"
+    r"(?P<cells>[^:!']+(?::[^:!']+(?=:|$))*)"
+)
 _AGGREGATE = re.compile(r"(SUM|SUMSQ|MIN|MAX|AVERAGE|MEDIAN|COUNT|COUNTA|COUNTIFS?|ROWS)\(", re.IGNORECASE)
 LAST_ROW = 1_048_576
 
@@ -51,14 +57,17 @@ class Layout:
         return self._places[row, seen_from.table, result]
 
     def reference(self, text: str, seen_from: Copy | None = None, as_range: bool = False) -> str:
-        ends = [found for end in text.split(":") if (found := _END.fullmatch(end))]
-        if len(ends) != text.count(":") + 1 or (len(ends) == 1 and not ends[0][1]) or int(ends[0][3]) > LAST_ROW:
-            return text  # A name, or whole columns.
-        if as_range and len(ends) == 1 and int(ends[0][3]) in self.repeated:
-            ends *= 2
+        """An end that is no cell stays as it is: a name, a whole column, or a function as in A20:INDEX(…)."""
+        texts = text.split(":")
+        ends = [found if (found := _END.fullmatch(each)) and int(found[3]) <= LAST_ROW else None for each in texts]
+        if len(ends) == 1:
+            if not (ends[0] and ends[0][1]):
+                return text
+            if as_range and int(ends[0][3]) in self.repeated:
+                texts, ends = texts * 2, ends * 2
         return ":".join(
-            f"{end[1] or ''}{end[2]}{self.moved(int(end[3]), index > 0, None if end[2] else seen_from)}"
-            for index, end in enumerate(ends)
+            f"{end[1] or ''}{end[2]}{self.moved(int(end[3]), index > 0, None if end[2] else seen_from)}" if end else own
+            for index, (own, end) in enumerate(zip(texts, ends, strict=True))
         )
 
     def areas(self, text: str, each_copy: bool = False) -> list[str]:
@@ -74,20 +83,29 @@ class Layout:
 
 
 def rewritten(formula: str, change: Callable[[str, str, bool], tuple[str, str]]) -> str:
-    """`change` takes each reference's sheet and cells, and whether it is alone in a function of many cells."""
+    """`change` takes each reference's sheet and cells, and whether it is alone in a function of many cells.
+
+    Where a range names its sheet twice, each half comes on its own, with the colon: "A20:" and ":A30".
+    """
     tokens = Tokenizer(f"={formula}").items
     texts = [token.value for token in tokens]
     for index, token in enumerate(tokens):
-        if token.type == "OPERAND" and token.subtype == "RANGE" and "[" not in token.value:
-            prefix, _, cells = token.value.rpartition("!")
-            sheet = prefix[1:-1].replace("''", "'") if prefix.startswith("'") else prefix
+        is_range = token.subtype == "RANGE" or (token.type == "FUNC" and ":" in token.value)
+        if is_range and "[" not in token.value:
             opening = texts[index - 1] if index else ""
             closing = "," if "IF" in opening.upper() else ")"
             is_alone = bool(_AGGREGATE.fullmatch(opening)) and texts[index + 1 : index + 2] == [closing]
-            new_sheet, cells = change(sheet, cells, is_alone)
-            prefix = prefix if new_sheet == sheet else "'" + new_sheet.replace("'", "''") + "'"
-            texts[index] = f"{prefix}!{cells}" if prefix else cells
+            texts[index] = _ON_ONE_SHEET.sub(partial(_changed, change, is_alone), token.value)
     return "".join(texts)
+
+
+def _changed(change: Callable[[str, str, bool], tuple[str, str]], is_alone: bool, found: re.Match[str]) -> str:
+    colon, prefix = found["colon"], found["sheet"] or ""
+    after = ":" * (found.end() < len(found.string))
+    sheet = prefix[1:-1].replace("''", "'") if prefix.startswith("'") else prefix
+    new_sheet, cells = change(sheet, colon + found["cells"] + after, is_alone)
+    prefix = prefix if new_sheet == sheet else "'" + new_sheet.replace("'", "''") + "'"
+    return f"{colon}{prefix and prefix + '!'}{cells.removeprefix(colon).removesuffix(after)}"
 
 
 def moved_formula(

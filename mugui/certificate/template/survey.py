@@ -1,5 +1,6 @@
 """Finds a template's placeholders, and from them the rows that repeat."""
 
+import re
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
@@ -52,13 +53,14 @@ def _print_areas(package: Package, tab: Tab) -> list[tuple[int, int, int, int]]:
     areas = []
 
     def note(sheet: str, cells: str, _: bool) -> tuple[str, str]:
-        left, top, right, bottom = range_boundaries(cells)
-        areas.append((left or 1, top or 1, right or LAST_ROW, bottom or LAST_ROW))
+        if cells == cells.strip(":"):  # Half a range says too little.
+            left, top, right, bottom = range_boundaries(cells)
+            areas.append((left or 1, top or 1, right or LAST_ROW, bottom or LAST_ROW))
         return sheet, cells
 
     for name in package.xml(WORKBOOK).iter(MAIN + "definedName"):
         is_area = name.get("name") == "_xlnm.Print_Area" and name.get("localSheetId") == str(tab.index)
-        if is_area and "(" not in name.text.rpartition("!")[2] and not name.text.endswith(("!", ")")):
+        if is_area and "(" not in re.sub("'[^']*'", "", name.text) and not name.text.endswith("!"):
             rewritten(name.text, note)
     return areas or [(1, 1, LAST_ROW, LAST_ROW)]
 
