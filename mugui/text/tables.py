@@ -12,6 +12,7 @@ from mugui import limits
 from mugui.files import read_bytes
 from mugui.problems import Notice, TextError, refuse
 from mugui.progress import UNWATCHED, Monitor
+from mugui.text.counting import refuse_too_many_readings
 from mugui.text.decoding import decode
 from mugui.text.numbers import NUMBER, DecimalSign, decimal_sign_of, exact, parse_number
 from mugui.text.separators import SPACES, ends_in_quotes, find_separator, split_line, spread
@@ -59,6 +60,8 @@ class Grid:
     """Only for a workbook."""
     notices: Sequence[Notice] = ()
     separator: str = ""
+    lines: Sequence[str] = ()
+    """Only for a text file: each row before it was split."""
     _signs: dict[int, DecimalSign | None] = field(default_factory=dict, init=False, repr=False)
 
     def text(self, row: int, column: int) -> str:
@@ -107,6 +110,7 @@ def figure_in(text: str) -> str:
 
 
 def read_grids(path: Path, monitor: Monitor = UNWATCHED) -> list[Grid]:
+    refuse_too_many_readings(path, monitor)
     return grids_of(read_bytes(path), path.name, monitor)
 
 
@@ -136,7 +140,7 @@ def grid_of_text(text: str, name: str = "") -> Grid:
         _join_quoted_lines(lines, separator)
     rows = _Rows(len(lines), lambda index: split_line(lines[index], separator))
     decimal = decimal_sign_of(figure_in(cell) for index in spread(len(rows)) for cell in rows[index][:50])
-    return Grid(name, rows, decimal, {}, tuple(notices), separator)
+    return Grid(name, rows, decimal, {}, tuple(notices), separator, lines)
 
 
 def _join_quoted_lines(lines: list[str], separator: str) -> None:

@@ -17,10 +17,11 @@ from mugui.importers import touchstone
 from mugui.importers.logs.cells import ColumnReader
 from mugui.importers.logs.layout import find_layout, is_unit_label, layout_of
 from mugui.importers.logs.log import Column, Indices, Layout, Log
-from mugui.importers.logs.shapes import EMPTY, FIGURES, MARK, READINGS, STAMP, WORD, Shapes, shapes_of, too_many
+from mugui.importers.logs.shapes import EMPTY, FIGURES, MARK, READINGS, STAMP, WORD, Shapes, shapes_of
 from mugui.importers.logs.units import is_unit, tidy, unit_in_heading
 from mugui.problems import BudgetError, Notice, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
+from mugui.text.counting import refuse_too_many_readings, too_many_readings
 from mugui.text.numbers import DecimalSign, decimal_sign_of
 from mugui.text.separators import SPACES, spread
 from mugui.text.tables import Grid, figure_in, grids_of
@@ -36,6 +37,7 @@ def read_log(
     path: Path, monitor: Monitor = UNWATCHED, sheet: str | None = None, decimal: DecimalSign | None = None
 ) -> Log:
     """Of a workbook, the sheet named, or else the one with most readings."""
+    refuse_too_many_readings(path, monitor)
     content = read_bytes(path)
     if re.fullmatch(r"\.(?:[syzhg][0-9]+p|ts)", path.suffix.lower()) or _TOUCHSTONE_START.match(content[:20_000]):
         return _log_of_network(touchstone.read(content, path.suffix, monitor), path.name)
@@ -98,7 +100,7 @@ def log_of(grid: Grid, layout: Layout | None = None, monitor: Monitor = UNWATCHE
         for reader in readers:
             reader.take(batch, cells[reader.index], cells[reader.index + 1] if reader.index in unit_columns else None)
         if sum(reader.count for reader in readers) > limits.READINGS:
-            raise too_many()
+            raise too_many_readings()
     columns = tuple(column for reader in readers for column in reader.columns())
     notices += [notice for reader in readers for notice in reader.notices]
     if not columns:

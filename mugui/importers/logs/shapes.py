@@ -7,13 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mugui import limits
 from mugui.importers.logs.log import Indices
 from mugui.importers.logs.units import FULL_WIDTH, is_unit
-from mugui.problems import BudgetError, refuse
 from mugui.progress import Monitor
 from mugui.text.numbers import NUMBER
-from mugui.text.separators import spread
 from mugui.text.tables import Grid
 from mugui.text.workbook import cell_name
 
@@ -78,10 +75,6 @@ def _shape(cells: Iterable[str]) -> str:
     return shape[: beside.start()] if beside and SUMMARY in beside[0] else shape
 
 
-def too_many() -> BudgetError:
-    return refuse((), f"The log holds more than the limit of {limits.READINGS:,} readings. Split it.")
-
-
 @dataclass(frozen=True, eq=False)
 class Shapes:
     distinct: Sequence[str]
@@ -129,7 +122,6 @@ def _fits(shape: str, usual: str) -> bool:
 
 
 def shapes_of(grid: Grid, monitor: Monitor) -> Shapes:
-    _refuse_if_clearly_too_long(grid)
     known: dict[bytes, int] = {}
     distinct = {"": 0}
     of_row = np.zeros(len(grid.rows), np.intp)
@@ -155,13 +147,3 @@ def shapes_of(grid: Grid, monitor: Monitor) -> Shapes:
                     shapes.append(shape)
                 of_row[row] = index
     return Shapes(shapes, of_row)
-
-
-def _refuse_if_clearly_too_long(grid: Grid) -> None:
-    """From a sample, to be quick. The readings are counted exactly when they are read."""
-    if grid.cells or len(grid.rows) < 1000:
-        return
-    counts = sorted(sum(map(_shape(grid.rows[row]).count, FIGURES)) for row in spread(len(grid.rows)))
-    low = counts[len(counts) // 5]
-    if low * (len(grid.rows) - sum(count < low for count in counts)) > limits.READINGS:
-        raise too_many()
