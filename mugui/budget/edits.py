@@ -81,18 +81,20 @@ def rename_input(budget: Budget, old: str, new: str) -> Budget:
     def name(value: Value) -> Value:
         return new if value == old else value
 
-    def figure(value: Value) -> Value:
-        return specification.renamed(value, old, new) if isinstance(value, str) else value
+    def figure(value: Value, owner: Table) -> Value:
+        unit = owner.text("unit").strip()
+        return specification.renamed(value, old, new, unit, budget.inputs) if isinstance(value, str) else value
 
     def figures(entry: Value, shapes: Collection[str]) -> Table:
         table = entry if isinstance(entry, Table) else EMPTY
-        return Table({key: figure(value) if key in shapes else value for key, value in table.items()})
+        return Table({key: figure(value, table) if key in shapes else value for key, value in table.items()})
 
     def listing(table: Table, key: str) -> Table:
         return table.put(key, tuple(map(name, table.sequence(key))) or None)
 
     def point(entry: Table) -> Table:
-        values = figures(entry.table("values"), entry.table("values")).renamed(old, new)
+        own = {key: figure(value, budget.inputs.table(key)) for key, value in entry.table("values").items()}
+        values = Table(own).renamed(old, new)
         return entry.put("values", values or None).put("readings", entry.table("readings").renamed(old, new) or None)
 
     input_figures, result_figures = ([key for key in keys if keys[key] == FIGURE] for keys in (INPUT, RESULT))
@@ -184,6 +186,8 @@ def with_family(entry: Table, family: Family, form: Form | None = None, estimate
     entry = entry.without(*(key for key in entry if key not in COMMON_INPUT_KEYS and key not in form.keys))
     if "readings" in form.keys and "readings" not in entry:
         entry = entry.put("readings", ())
+    if family.unit and not entry.text("unit").strip():
+        entry = entry.put("unit", family.unit)
     return entry.put("distribution", family.name or None)
 
 

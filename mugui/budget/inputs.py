@@ -14,10 +14,10 @@ from mugui.distributions.base import Distribution
 from mugui.distributions.family import Family, Field, Link, ParameterError, Parameters
 from mugui.distributions.registry import FIELDS
 from mugui.expressions import specification
+from mugui.expressions.amounts import NoOwnValue, Subject
 from mugui.expressions.parser import is_name
-from mugui.expressions.specification import Subject
 from mugui.expressions.units import parse_unit
-from mugui.problems import BudgetError, Place, Problem, TextError, refuse, suggestion
+from mugui.problems import BudgetError, Notice, Place, Problem, TextError, refuse, suggestion
 
 _LONGEST_CHAIN = 100
 _MOST_JOINT_READINGS = 500
@@ -74,6 +74,8 @@ class Inputs:
 
     def largest(self, name: str) -> float:
         """The greatest magnitude of an input's estimate over the points. 0 marks a correction."""
+        if name not in self.units:  # Defined by an equation.
+            return 0.0
         if name not in self._largest:
             estimates = [0.0]
             for index in range(self.budget.point_count):
@@ -97,6 +99,8 @@ class PointInputs:
         self._pending: list[Place] = []
         self._specifying: set[str] = set()
         """The inputs with figures that are text, and so may refer to others."""
+        self.notices: list[Notice] = []
+        """On how specifications were read."""
 
     def all(self, problems: list[Problem]) -> dict[str, Input]:
         """Those that are sound; the faults of the others go to `problems`."""
@@ -136,8 +140,11 @@ class PointInputs:
             else self.input(name).estimate
         )
 
-    def subject(self, unit: str, own_value: Callable[[], float], resolution: Callable[[], float]) -> Subject:
-        return Subject(unit, self._shared.units, self.estimate, own_value, resolution, self._shared.converts)
+    def subject(self, name: str, unit: str, own_value: Callable[[], float], resolution: Callable[[], float]) -> Subject:
+        def notify(code: str, text: str) -> None:
+            self.notices.append(Notice(code, f"{name}: {text}"))
+
+        return Subject(unit, self._shared.units, self.estimate, own_value, resolution, self._shared.converts, notify)
 
     def _entry(self, name: str) -> Table:
         entry = with_drift(self._budget, name)
@@ -205,7 +212,9 @@ class PointInputs:
         """None for a threshold that is a fixed figure."""
         place, other = self._place(name, field.key), threshold_input(self._budget, name)
         if other is None:
-            for mentioned in specification.mentions(entry.text(field.key)):
+            for mentioned in specification.mentions(
+                entry.text(field.key), self._shared.units[name], self._shared.units
+            ):
                 if self._budget.inputs.table(mentioned).text("distribution") != "constant" and (
                     mentioned in self._budget.inputs
                 ):
@@ -243,7 +252,7 @@ class PointInputs:
         if len(self._pending) > _LONGEST_CHAIN:
             raise TextError(f"This ends a chain of over {_LONGEST_CHAIN} inputs that refer to one another.")
         subject = self.subject(
-            self._shared.units[name], lambda: self._own_value(name), lambda: self._resolution(name, entry)
+            name, self._shared.units[name], lambda: self._own_value(name), lambda: self._resolution(name, entry)
         )
         self._pending.append(place)
         self._specifying.add(name)
@@ -255,7 +264,7 @@ class PointInputs:
     def _own_value(self, name: str) -> float:
         if (value := self.estimate(name)) or self._is_survey or self._shared.largest(name):
             return value
-        raise TextError(f"The value of {name} is 0, so a share of it is 0. Say what it is a share of: '… of NAME'.")
+        raise NoOwnValue(f"The value of {name} is 0, so a share of it is 0. Say what it is a share of: '… of NAME'.")
 
     def _resolution(self, name: str, entry: Table) -> float:
         if "resolution" not in entry:

@@ -88,7 +88,7 @@ class _Figures:
     def __init__(self, entry: Table, place: Place, unit: str, inputs: PointInputs) -> None:
         self._entry = entry
         self._place = place
-        self._subject = inputs.subject(unit, self._own_value, self._digit)
+        self._subject = inputs.subject(str(place[-1]), unit, self._own_value, self._digit)
         self._reading = ""
 
     def width(self, key: str) -> float | None:

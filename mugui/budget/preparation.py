@@ -81,7 +81,7 @@ class Preparer:
         if linked := [each for each in inputs if (link := each.parameters.link) and by_name[link.name].u]:
             compiled = model.compile(linked)
         notices = [*model.notices, *(notice for each in inputs for notice in each.distribution.caveats(each.name))]
-        notices[:0] = self._standard_notices
+        notices = [*self._standard_notices, *notices, *resolver.notices, *_without_their_unit(inputs)]
         if budget.caveat:
             notices.append(Notice("encoding", budget.caveat))
         point = PreparedPoint(inputs, compiled, clusters, self._coverage, measurands, notices)
@@ -94,6 +94,20 @@ def prepare(budget: Budget, index: int = 0) -> PreparedPoint:
     if preparation.point is None:
         raise BudgetError(*preparation.problems)
     return preparation.point
+
+
+def _without_their_unit(inputs: Sequence[Input]) -> list[Notice]:
+    """A mismatch is in dB whether or not its row says so, and beside other units it is easily taken for a ratio."""
+    bare = [each for each in inputs if each.family.unit and not each.unit]
+    return [
+        Notice(
+            "missing-unit",
+            f"{each.name} is in {each.family.unit}, as every {each.family.name} is, but has no unit. Enter "
+            f"{each.family.unit} so that its use is checked. As a ratio of powers it is 10^({each.name}/10).",
+        )
+        for each in bare
+        if any(other.unit for other in inputs)
+    ]
 
 
 def _undefined_at_estimates(point: PreparedPoint) -> list[Problem]:

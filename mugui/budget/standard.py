@@ -6,6 +6,7 @@ import re
 from mugui.budget import cells
 from mugui.budget.document import Table, Value
 from mugui.expressions import specification
+from mugui.expressions.terms import Combination, terms_of
 from mugui.expressions.units import parse_unit
 from mugui.problems import Place, Problem, TextError
 from mugui.text.dates import parse_date
@@ -27,8 +28,8 @@ LABELS = {
     "drift": "Drift limit per year",
 }
 _REQUIRED = ("description", "certificate", "calibrated", "due")
-_OWN_VALUE = {"reading", "rdg", "value", "output", "setting"}
 _DAYS_A_YEAR = 365.25
+_SUM_OF_TERMS = "Write the drift as a sum of positive terms, such as 2 ppm of V_set + 1 µV."
 
 
 def shown(value: Value | None) -> str:
@@ -63,16 +64,20 @@ def drift_limit(standard: Table, days: float) -> float | str:
     years, drift = days / _DAYS_A_YEAR, standard["drift"]
     if isinstance(drift, float):
         return float(f"{drift * years:.12g}")
+    if not _mentions_inputs(str(drift), standard):
+        return float(f"{_magnitude(str(drift), standard) * years:.12g}")
+    if any(isinstance(term, Combination) for term in terms_of(str(drift))):
+        raise TextError(_SUM_OF_TERMS)
     fixed, relative = 0.0, []
     for term in map(str.strip, re.split(r"(?<![0-9.][eE])\+", str(drift).strip().removeprefix("±"))):
         number = NUMBER.match(term)
         if not number or term[0] in "-−" or re.search(r"[-−()^]|\*\*|^\s*[²³]", rest := term[number.end() :]):
-            raise TextError("Write the drift as a sum of positive terms, such as 2 ppm of V_set + 1 µV.")
-        if _mentions_inputs(term):
+            raise TextError(_SUM_OF_TERMS)
+        if _mentions_inputs(term, standard):
             relative.append(f"{parse_number(number[0]) * years:.12g}{rest}")
         else:
             fixed += _magnitude(term, standard) * years
-    return " + ".join([*relative, *[f"{fixed:.12g}"] * bool(fixed)]) if relative else float(f"{fixed:.12g}")
+    return " + ".join([*relative, *[f"{fixed:.12g}"] * bool(fixed)])
 
 
 def _check(standard: Table, key: str, value: Value) -> None:
@@ -89,13 +94,13 @@ def _check(standard: Table, key: str, value: Value) -> None:
             raise TextError("This cannot be negative.")
     elif key == "drift":
         drift_limit(standard, _DAYS_A_YEAR)
-    elif key == "expanded" and not _mentions_inputs(str(value)):
+    elif key == "expanded" and not _mentions_inputs(str(value), standard):
         # Without a value of the standard's, a share is one of the input's.
         _magnitude(str(value), standard.put("value", standard.get("value", 1.0)))
 
 
-def _mentions_inputs(text: str) -> bool:
-    return bool(set(specification.mentions(text)) - _OWN_VALUE)
+def _mentions_inputs(text: str, standard: Table) -> bool:
+    return bool(specification.mentions(text, standard.text("unit").strip()))
 
 
 def _magnitude(text: str, standard: Table) -> float:

@@ -4,9 +4,11 @@ import datetime
 from collections.abc import Mapping
 
 from mugui.budget import cells
-from mugui.budget.document import Budget, Table
+from mugui.budget.document import Budget, Table, Value
 from mugui.budget.schema import COMMON_INPUT_KEYS
 from mugui.budget.standard import date_of, drift_limit, problems_of
+from mugui.expressions import specification
+from mugui.expressions.units import conversion
 from mugui.problems import BudgetError, Notice, Problem, TextError, refuse, suggestion
 from mugui.text.dates import parse_date
 
@@ -81,7 +83,10 @@ def is_edited(budget: Budget, name: str) -> bool:
     part = cells.choice(entry, "standard_part", PARTS, ("inputs", name))
     if "half_width" in entry and part == "drift":
         return True
-    expected = _figures(entry, standard, part)
+    try:
+        expected = _figures(budget, name, standard, part)
+    except TextError:  # Its unit was changed to one that the standard's does not convert to.
+        return True
     return entry.without(*_NOT_FIGURES) != expected or _is_set_at_points(budget, name, standard, part)
 
 
@@ -90,17 +95,17 @@ def with_figures(budget: Budget, name: str, identity: str, part: str) -> Budget:
     entry, standard = budget.inputs.table(name), copies(budget)[identity]
     if (needed := "drift" if part == "drift" else "expanded") not in standard:
         raise TextError(f"{identity} states no {needed.replace('expanded', 'uncertainty')} for {name} to take.")
-    unit, own_unit = standard.text("unit").strip(), entry.text("unit").strip()
-    if own_unit not in ("", unit):
-        raise TextError(f"{name} is in {own_unit}, and {identity} in {unit or 'no unit'}. Give them the same unit.")
+    try:
+        figures = _figures(budget, name, standard, part)
+    except TextError:
+        units = f"{name} is in {entry.text('unit')}, and {identity} in {standard.text('unit') or 'no unit'}"
+        raise TextError(f"{units}, which does not convert. Give them the same unit.") from None
     if _is_set_at_points(budget, name, standard, part) or entry.sequence("readings"):
         raise TextError(f"{name} has readings, or values at the points, which would be lost. Choose another input.")
     description = entry.text("description") or f"{identity}, {part}"
     kept = {key: value for key, value in entry.items() if key in _NOT_FIGURES and key in COMMON_INPUT_KEYS}
     link = {"standard": identity, "standard_part": part}
-    return budget.put(
-        ("inputs", name), Table({**kept, "description": description, **_figures(entry, standard, part), **link})
-    )
+    return budget.put(("inputs", name), Table({**kept, "description": description, **figures, **link}))
 
 
 def with_standard(budget: Budget, identity: str, standard: Table) -> Budget:
@@ -140,13 +145,31 @@ def _standard_of(budget: Budget, name: str) -> Table:
     return known[identity]
 
 
-def _figures(entry: Table, standard: Table, part: str) -> Table:
-    figures = Table().put("unit", standard.text("unit").strip() or None)
+def _figures(budget: Budget, name: str, standard: Table, part: str) -> Table:
+    """In the input's unit, if it has one."""
+    entry = budget.inputs.table(name)
+    unit = entry.text("unit").strip() or standard.text("unit").strip()
+    conversion(standard.text("unit").strip(), unit)
+    figures = Table().put("unit", unit or None)
     if part == "drift":
         return figures.put("distribution", "rectangular")
     # JCGM 100, 4.3.3. A standard with no one value, such as a calibrator, leaves the input its own.
-    figures = figures.put("distribution", "normal").put("value", standard.get("value", entry.get("value")))
-    return figures.put("expanded", standard.get("expanded")).put("k", standard.get("k"))
+    value = _converted(budget, standard["value"], standard, unit, True) if "value" in standard else entry.get("value")
+    expanded = _converted(budget, standard["expanded"], standard, unit) if "expanded" in standard else None
+    return (
+        figures.put("distribution", "normal").put("value", value).put("expanded", expanded).put("k", standard.get("k"))
+    )
+
+
+def _converted(budget: Budget, figure: Value, standard: Table, unit: str, is_position: bool = False) -> Value:
+    if unit in ("", own := standard.text("unit").strip()):
+        return figure
+    factor = conversion(own, unit, is_position)
+    if isinstance(figure, str) and not is_position:
+        return specification.with_unit(
+            figure, own, {name: budget.inputs.table(name).text("unit") for name in budget.inputs}
+        )
+    return float(f"{cells.number(figure) * factor:.15g}")
 
 
 def _is_set_at_points(budget: Budget, name: str, standard: Table, part: str) -> bool:
@@ -154,7 +177,7 @@ def _is_set_at_points(budget: Budget, name: str, standard: Table, part: str) -> 
     return any(name in point.table(key) for point in budget.points for key in keys)
 
 
-def _drift(budget: Budget, name: str) -> float | str:
+def _drift(budget: Budget, name: str) -> Value:
     standard, place = _standard_of(budget, name), ("standards", budget.inputs.table(name).text("standard"))
     problems = problems_of(standard, place)
     if "drift" not in standard:
@@ -164,4 +187,6 @@ def _drift(budget: Budget, name: str) -> float | str:
     if (day := day_of_calibration(budget)) is None:
         message = f"Enter the date of calibration: the drift {name} is counted up to that day."
         raise refuse(("certificate", "calibrated"), message)
-    return drift_limit(standard, abs((day - date_of(standard, "calibrated")).days))
+    limit = drift_limit(standard, abs((day - date_of(standard, "calibrated")).days))
+    with cells.at(("inputs", name, "unit")):
+        return _converted(budget, limit, standard, budget.inputs.table(name).text("unit").strip())

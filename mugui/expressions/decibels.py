@@ -7,6 +7,13 @@ from dataclasses import replace
 from mugui.expressions.units import DECIBEL, ONE, Powers, Unit, parse_unit
 from mugui.problems import TextError
 
+PER_DECADE = {"power": 10.0, "amplitude": 20.0}
+"""Decibels (IEC 60027-3)."""
+_KINDS = {
+    "power": ("W", "W/m^2", "W/Hz", "K", "Hz"),
+    "amplitude": ("V", "A", "V/m", "A/m", "T", "Pa", "m/s", "m/s^2", "V/Pa"),
+}
+
 
 def is_decibel(unit: Unit) -> bool:
     return unit.dimension == DECIBEL.dimension
@@ -20,10 +27,29 @@ def as_level(unit: Unit) -> Unit:
     return unit
 
 
+def is_level(unit: str) -> bool:
+    """dBm is one, and the dB of an attenuation is not."""
+    try:
+        return "dB" in unit and bool(as_level(parse_unit(unit)).reference)
+    except TextError:
+        return False
+
+
+def kind_of(unit: Unit) -> str | None:
+    """A key of PER_DECADE, where the unit settles it."""
+    for kind, units in _KINDS.items():
+        if any(unit.dimension == parse_unit(each).dimension for each in units):
+            return kind
+    return None
+
+
+def share_per_decibel(kind: str) -> float:
+    """To first order: d(10^(L/10))/dL for a power, and half of that for an amplitude."""
+    return math.log(10) / PER_DECADE[kind]
+
+
 def _per_decade(reference: Unit) -> float:
-    """10 dB for a power, 20 dB for a field quantity (IEC 60027-3)."""
-    powers = ("W", "W/m^2", "W/Hz", "K", "Hz")
-    return 10.0 if any(reference.dimension == parse_unit(power).dimension for power in powers) else 20.0
+    return PER_DECADE[kind_of(reference) or "amplitude"]
 
 
 def _above_si(unit: Unit) -> float:

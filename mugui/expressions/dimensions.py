@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from mugui.expressions import decibels, temperatures
+from mugui.expressions import decibels, temperatures, turns
 from mugui.expressions.decibels import as_level, is_decibel
 from mugui.expressions.program import value_of
 from mugui.expressions.temperatures import Temperature
-from mugui.expressions.tree import Call, Name, Node, Number, Product, Sum, affine, names_in
+from mugui.expressions.tree import Call, Name, Node, Number, Product, Sum, affine, leaves, names_in
 from mugui.expressions.units import (
     DECIBEL,
     KELVIN,
@@ -16,7 +16,7 @@ from mugui.expressions.units import (
     RATIOS,
     TEMPERATURE,
     Unit,
-    is_known,
+    mismatch_hint,
     parse_unit,
     with_short_name,
 )
@@ -33,6 +33,8 @@ class Measured:
     unit: Unit = ONE
     temperatures: tuple[Temperature, ...] = ()
     """Its terms, if it is a temperature. They are converted as differences until their use shows otherwise."""
+    has_pi: bool = False
+    """Whether a rate of rotation has been through a formula that turns revolutions into radians, or back."""
 
 
 def measured_input(name: str, unit: Unit) -> Measured:
@@ -50,22 +52,23 @@ class AmbiguousTemperature(TextError):
         self.names = names
 
 
-def mismatch_hint(*units: Unit) -> str:
-    unknown = [str(unit) for unit in units if not is_known(unit)]
-    return f" mugui knows no conversion for '{unknown[0]}': check its spelling." if unknown else ""
-
-
 class Converter:
     def __init__(self, known: Mapping[str, Measured], largest: Callable[[str], float]) -> None:
         self._known = known
         self._largest = largest
         self._text = ""
+        self._literal_temperatures: dict[str, float] = {}
         self.explanations: list[str] = []
         """How temperatures were read, where that mattered."""
 
     def measure(self, node: Node, text: str) -> Measured:
         self._text = text
-        return self._measure(node)
+        measured = self._measure(node)
+        return (
+            replace(measured, has_pi=True)
+            if turns.involves_rotation(measured.unit) and self._has_pi(node)
+            else measured
+        )
 
     def natural_unit(self, measured: Measured) -> Unit:
         """The unit for a result that states none."""
@@ -83,11 +86,33 @@ class Converter:
         if source.dimension != target.dimension:
             hint = mismatch_hint(source, target)
             raise TextError(f"The value is {source.described}, which cannot be stated {target.described}.{hint}")
+        self._check_turns(measured, target)
         return affine(measured.node, source.per(target), self._shift(measured, target) / target.factor)
+
+    def _check_turns(self, measured: Measured, target: Unit, *beside: Measured) -> None:
+        if turns.lacks_two_pi(measured.unit, target) and not any(
+            each.has_pi or self._has_pi(each.node) for each in (measured, *beside)
+        ):
+            raise turns.refusal(measured.unit, target, measured.node.span if any(measured.node.span) else None)
+
+    def _has_pi(self, node: Node) -> bool:
+        def is_pi(leaf: Name | Number) -> bool:
+            if isinstance(leaf, Number):
+                return turns.is_per_turn(leaf.value)
+            known = self._known[leaf.name]
+            if leaf.name == "pi" or known.has_pi:
+                return True
+            return not known.unit.dimension and turns.is_per_turn(self._largest(leaf.name))
+
+        return any(map(is_pi, leaves(node)))
+
+    def _size(self, temperature: str) -> float:
+        literals = self._literal_temperatures
+        return literals[temperature] if temperature in literals else self._largest(temperature)
 
     def _shift(self, measured: Measured, target: Unit) -> float:
         try:
-            shift = temperatures.shift(measured.temperatures, target, self._largest)
+            shift = temperatures.shift(measured.temperatures, target, self._size)
         except temperatures.Unsettled as question:
             raise AmbiguousTemperature(
                 question.names, measured.node.span if any(measured.node.span) else None
@@ -102,7 +127,7 @@ class Converter:
     def _measure(self, node: Node) -> Measured:
         match node:
             case Number():
-                return Measured(node)
+                return self._quantity(node) if node.unit else Measured(node)
             case Name(name=name):
                 return replace(self._known[name], node=node)
             case Sum():
@@ -116,6 +141,15 @@ class Converter:
             case Call(function=function, arguments=arguments):
                 return Measured(replace(node, arguments=(self._pure(self._measure(arguments[0]), function),)))
 
+    def _quantity(self, node: Number) -> Measured:
+        try:
+            unit = parse_unit(node.unit)
+        except TextError as error:
+            raise TextError(str(error), node.span) from None
+        name = f"{node.value:g} {node.unit}"
+        self._literal_temperatures[name] = abs(node.value)
+        return replace(measured_input(name, unit), node=replace(node, unit=""))
+
     def _pure(self, argument: Measured, function: str) -> Node:
         if argument.unit.dimension and not is_decibel(argument.unit):
             raise TextError(
@@ -127,7 +161,7 @@ class Converter:
 
     def _common_unit(self, parts: Sequence[Measured], verb: str) -> Unit:
         """The unit in which these can be added or compared. A literal 0 fits any."""
-        parts = [part for part in parts if not (isinstance(part.node, Number) and part.node.value == 0)] or parts
+        parts = [part for part in parts if _bare(part) != 0 or not isinstance(part.node, Number)] or parts
         if any(is_decibel(part.unit) for part in parts):
             parts = [replace(part, unit=as_level(part.unit)) for part in parts if not _is_plain(part.unit)]
         # The odd one out is at fault, even where it comes first.
@@ -143,6 +177,7 @@ class Converter:
                     f"{self._quoted(usual.node)}, which is {usual.unit.described}.{hint}",
                     part.node.span,
                 )
+            self._check_turns(part, usual.unit, usual)
         mixed_ratios = not usual.unit.dimension and any(part.unit.factor != usual.unit.factor for part in parts)
         return ONE if mixed_ratios else usual.unit
 
@@ -157,7 +192,7 @@ class Converter:
 
     def _product(self, node: Product) -> Measured:
         factors = [(exponent, self._measure(factor)) for exponent, factor in node.factors]
-        variable = [(exponent, factor) for exponent, factor in factors if _literal(factor.node) is None]
+        variable = [(exponent, factor) for exponent, factor in factors if _bare(factor) is None]
         if len(variable) == 1 and variable[0][0] == 1:
             return self._multiple(node, factors, variable[0][1])
         unit, converted = ONE, []
@@ -192,20 +227,21 @@ class Converter:
     def _power(self, node: Call) -> Measured:
         base = self._measure(node.arguments[0])
         exponent = self._measure(node.arguments[1]) if node.function == "^" else Measured(Number(0.5))
-        power = _literal(exponent.node)
+        power = _bare(exponent)
         if power is not None and math.isfinite(power) and base.unit.symbols:
             arguments = (self._absolute(base), exponent.node)[: len(node.arguments)]
             return _derived(replace(node, arguments=arguments), base.unit**power)
         arguments = (self._pure(base, "A variable power"), self._pure(exponent, "An exponent"))
         # 10^(L/20) of a level in dB(V/m) is in V/m.
-        unit = decibels.antilog_unit(exponent.unit) if _literal(base.node) == 10 else ONE
+        unit = decibels.antilog_unit(exponent.unit) if _bare(base) == 10 else ONE
         return Measured(replace(node, arguments=arguments[: len(node.arguments)]), unit)
 
     def _alike_call(self, node: Call) -> Measured:
         arguments = [self._measure(argument) for argument in node.arguments]
         unit = self._common_unit(arguments, "compared with")
         converted = tuple(
-            argument.node if _literal(argument.node) == 0 else self.express(argument, unit) for argument in arguments
+            argument.node if _bare(argument) == 0 else self.express(replace(argument, has_pi=True), unit)
+            for argument in arguments
         )
         call = replace(node, arguments=converted)
         if node.function == "atan2":
@@ -221,6 +257,11 @@ def _is_plain(unit: Unit) -> bool:
 
 def _literal(node: Node) -> float | None:
     return None if next(names_in(node), None) else value_of(node, {})
+
+
+def _bare(measured: Measured) -> float | None:
+    """The value of a literal that has no unit."""
+    return None if measured.unit.symbols else _literal(measured.node)
 
 
 def _combined(parts: Sequence[tuple[float, Sequence[Temperature]]]) -> tuple[Temperature, ...]:

@@ -3,7 +3,7 @@
 import math
 import re
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
@@ -18,15 +18,33 @@ from mugui.problems import Span, TextError, suggestion
 sys.setrecursionlimit(max(sys.getrecursionlimit(), 20 * limits.EXPRESSION_DEPTH))
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+\-−]?[0-9]+)?"
-_TOKEN = re.compile(rf"\s*+(?:(?P<number>{_NUMBER})|(?P<name>[A-Za-z_][A-Za-z0-9_]*)|(?P<other>\*\*|.))")
+_TOKEN = re.compile(
+    rf"\s*+(?:(?P<number>{_NUMBER})|(?P<name>[A-Za-z_][A-Za-z0-9_]*)"
+    r"|(?P<superscript>⁻?[⁰¹²³⁴-⁹]+)|(?P<other>\*\*|.))"
+)
 """Beyond ASCII, Python's own test of identifiers decides what belongs to a name."""
-_SYMBOLS = {symbol: symbol for symbol in "+-*/^(),=²³"} | {"**": "^", "−": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"}
-_SUPERSCRIPTS = {"²": 2.0, "³": 3.0}
+_SYMBOLS = {symbol: symbol for symbol in "+-*/^(),=|√"} | {"**": "^", "−": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"}
+_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_NOT_IN_UNITS = r"\s*×÷()\[\],;|+\-−<>=/"
+_UNIT = re.compile(
+    rf"\s?((?:/(?=°)|(?![0-9.^·⋅⁻⁰¹²³⁴-⁹]))(?:\^[-−]?[0-9]|[^{_NOT_IN_UNITS}])(?:\^[-−]|/(?=[^\s0-9.(])|[^{_NOT_IN_UNITS}])*)"
+)
+
+
+class Dialect(NamedTuple):
+    functions: tuple[str, ...] = FUNCTIONS
+    has_quantities: bool = False
+    """Whether a word after a number is its unit."""
+    is_typeset: bool = False
+    """Whether it may be written as data sheets print formulas: 2L, 0.002|t|, √(…) and Q[a, b]."""
+
+
+EQUATIONS = Dialect()
 
 
 class _Token(NamedTuple):
     kind: str
-    """"number", "name", "end", "stray" or the symbol itself."""
+    """"number", "unit", "name", "superscript", "end", "stray" or the symbol itself."""
     text: str
     start: int
 
@@ -40,7 +58,7 @@ def is_name(text: str) -> bool:
     return text.isidentifier() and "·" not in text
 
 
-def _tokens(text: str) -> Iterator[_Token]:
+def _tokens(text: str, has_quantities: bool = False) -> Iterator[_Token]:
     start = 0
     while found := _TOKEN.match(text, start):
         start, end = found.span(found.lastgroup or 0)
@@ -50,15 +68,19 @@ def _tokens(text: str) -> Iterator[_Token]:
         while kind == "name" and text[end : end + 1] > "/" and is_name("_" + text[end]):
             end += 1
         yield _Token(kind, text[start:end], start)
+        if kind == "number" and has_quantities and (unit := _UNIT.match(text, end)):
+            yield _Token("unit", unit[1], unit.start(1))
+            end = unit.end()
         start = end
     yield _Token("end", "", len(text))
 
 
 class _Parser:
-    def __init__(self, text: str, functions: Collection[str]) -> None:
+    def __init__(self, text: str, dialect: Dialect) -> None:
         self._text = text
-        self._functions = functions
-        self._tokens = _tokens(text)
+        self._dialect = dialect
+        self._tokens = _tokens(text, dialect.has_quantities)
+        self._follows_figure = self._is_in_bars = False
         self._next = next(self._tokens)
         self._end = 0
         self._depth = -1
@@ -80,6 +102,7 @@ class _Parser:
     def _take(self) -> _Token:
         token = self._next
         self._end = token.span[1]
+        self._follows_figure = token.kind in ("number", "unit", "superscript")
         self._next = next(self._tokens, token)
         return token
 
@@ -93,9 +116,15 @@ class _Parser:
     def _product(self) -> Node:
         start = self._next.start
         factors = [(1, self._signed())]
-        while self._next.kind in ("*", "/"):
-            factors.append((1 if self._take().kind == "*" else -1, self._signed()))
+        while self._next.kind in ("*", "/") or (factors[-1][0] > 0 and self._is_juxtaposed()):
+            divides = self._next.kind in ("*", "/") and self._take().kind == "/"
+            factors.append((-1 if divides else 1, self._signed()))
         return Product(tuple(factors), (start, self._end)) if len(factors) > 1 else factors[0][1]
+
+    def _is_juxtaposed(self) -> bool:
+        """As the L of 2L. After a division it would be in doubt whether L is above or below the line."""
+        starts_factor = self._next.kind in ("name", "√") or (self._next.kind == "|" and not self._is_in_bars)
+        return self._dialect.is_typeset and self._follows_figure and starts_factor
 
     def _signed(self) -> Node:
         start = self._next.start
@@ -107,9 +136,10 @@ class _Parser:
             node = Sum(((1.0 if self._take().kind == "+" else -1.0, self._signed()),), (start, self._end))
         else:
             node = self._atom()
-            if self._next.kind in _SUPERSCRIPTS:
+            if self._next.kind == "superscript":
                 token = self._take()
-                node = Call("^", (node, Number(_SUPERSCRIPTS[token.kind], token.span)), (start, self._end))
+                exponent = Number(float(token.text.translate(_SUPERSCRIPTS)), token.span)
+                node = Call("^", (node, exponent), (start, self._end))
             elif self._next.kind == "^":
                 self._take()
                 node = Call("^", (node, self._signed()), (start, self._end))
@@ -122,21 +152,30 @@ class _Parser:
             value = float(token.text.replace("−", "-"))
             if math.isinf(value):
                 raise TextError(f"{token.text} is too large.", token.span)
-            return Number(value, token.span)
+            unit = self._take().text if self._next.kind == "unit" else ""
+            return Number(value, (token.start, self._end), unit)
         if token.kind == "name":
             return self._call(token) if self._next.kind == "(" else Name(token.text, token.span)
         if token.kind == "(":
             node = self._sum()
             self._close(token)
             return node if isinstance(node, Name) else replace(node, span=(token.start, self._end))
+        if token.kind == "|" and self._dialect.is_typeset and not self._is_in_bars:
+            self._is_in_bars = True
+            node = self._sum()
+            self._close(token, "|")
+            self._is_in_bars = False
+            return Call("abs", (node,), (token.start, self._end))
+        if token.kind == "√" and self._dialect.is_typeset and self._next.kind != "√":
+            return Call("sqrt", (self._atom(),), (token.start, self._end))
         found = f"not '{token.text}'" if token.text else "but the text ends"
         raise TextError(f"A number, a name or '(' should stand here, {found}.", token.span)
 
     def _call(self, name: _Token) -> Node:
-        function = name.text
+        function = "hypot" if name.text == "Q" and self._dialect.is_typeset else name.text
         if function == "log":
             raise TextError("'log' is ambiguous. Write ln for the natural logarithm or log10 for base 10.", name.span)
-        if function not in self._functions:
+        if function not in self._dialect.functions:
             hint = suggestion(function, FUNCTIONS) or f" To multiply, write {function}*(…)."
             raise TextError(f"There is no function '{function}'.{hint}", name.span)
         opening = self._take()
@@ -155,10 +194,10 @@ class _Parser:
             raise TextError(f"{function} takes {count}, not {len(arguments)}.", (name.start, self._end))
         return Call(function, tuple(arguments), (name.start, self._end))
 
-    def _close(self, opening: _Token) -> None:
+    def _close(self, opening: _Token, closing: str = ")") -> None:
         if self._next.kind == "end":
             raise TextError("This bracket is never closed.", opening.span)
-        if self._next.kind != ")":
+        if self._next.kind != closing:
             raise self._unexpected()
         self._take()
 
@@ -176,12 +215,12 @@ class _Parser:
 
 @lru_cache(maxsize=4096)
 def parse_equation(text: str) -> Equation:
-    return _Parser(text, FUNCTIONS).equation()
+    return _Parser(text, EQUATIONS).equation()
 
 
 @lru_cache(maxsize=4096)
-def parse_expression(text: str, functions: tuple[str, ...] = FUNCTIONS) -> Node:
-    return _Parser(text, functions).whole_expression()
+def parse_expression(text: str, dialect: Dialect = EQUATIONS) -> Node:
+    return _Parser(text, dialect).whole_expression()
 
 
 def name_spans(text: str) -> list[tuple[str, Span]]:

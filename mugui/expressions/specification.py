@@ -2,61 +2,26 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 
-from mugui.expressions.decibels import is_decibel
-from mugui.expressions.dimensions import Converter, Measured, mismatch_hint
-from mugui.expressions.parser import is_name, parse_expression, rename_in
+from mugui.expressions import amounts, decibels, turns
+from mugui.expressions.amounts import Subject as Subject
+from mugui.expressions.data_sheet_words import READING
+from mugui.expressions.dimensions import Converter, Measured
 from mugui.expressions.program import value_of
-from mugui.expressions.tree import Name, Node, Product, names_in
-from mugui.expressions.units import HUMIDITY, ONE, RATIOS, TEMPERATURE, Unit, parse_unit
-from mugui.problems import Span, TextError, suggestion
-from mugui.text.numbers import NUMBER, parse_number
+from mugui.expressions.terms import Amount, Combination, Formula, Term, flattened, terms_of
+from mugui.expressions.tree import Name, Node, Number, Product, has_quantities, names_in
+from mugui.expressions.units import ONE, RATIOS, factor_between, parse_unit
+from mugui.problems import Span, TextError
 
-_DIGITS = re.compile(r"(?i)(?:digits?|dgts?|dig|counts?|cts|lsd|lsb)\.?")
-_OWN_VALUE = ("reading", "rdg", "value", "output", "setting")
-_OF = re.compile(
-    r"(?i)(?:^|\s+|(?<=%))of\s+(?:the\s+)?(\S+|full scale)$"
-    r"|(?:(?<=%)|(?<=pp[mb]))\s*"
-    rf"(?:[*×]\s*(\w+)|((?:{'|'.join(_OWN_VALUE)}|range|rng|span|f\.?s|full[ -]scale)\.?))$"
-)
-_ABBREVIATIONS = {"f.s": "FS", "full scale": "FS", "full-scale": "FS"}
-_PLUS_MINUS = r"±|\+/?[-−]"
-_SIGN = re.compile(r"(?<![0-9.][eE])(?<![*/^(,])(?<![*/^(,]\s)(?:±|\+/[-−]|\+|(?<=\s)[-−]|[-−](?=\s))|[()]")
-
-
-@dataclass(frozen=True)
-class Subject:
-    """The quantity that a specification is about, and the inputs that it may mention."""
-
-    unit: str
-    units: Mapping[str, str]
-    """Of every input, by name."""
-    estimate_of: Callable[[str], float]
-    own_value: Callable[[], float]
-    """What a bare % is of. It raises TextError where there is no such value."""
-    resolution: Callable[[], float]
-    converts: bool = True
-
-
-@dataclass(frozen=True)
-class _Term:
-    sign: float
-    span: Span
-    number: float = 1.0
-    unit: str = ""
-    of: str = ""
-    of_start: int = 0
-    """Where the unit ends and the words that name `of` begin."""
-    formula: Node | None = None
+_COMBINE: Mapping[str, Callable[[list[float]], float]] = {"max": max, "min": min, "hypot": lambda x: math.hypot(*x)}
+_OUT_OF_SCALE = 20
 
 
 def magnitude(text: str, subject: Subject) -> float:
     """A width: each relative term counts by its size, whatever the sign of the value."""
-    total = _total(text, subject, is_position=False)
-    _refuse_bare_counts(_terms(text), subject)
+    total = _Evaluation(text, subject, is_position=False).total(terms_of(text))
     if total < 0:
         raise TextError(f"'{text}' comes to {total:g}, and a width cannot be negative.")
     return total
@@ -66,178 +31,167 @@ def position(text: str, subject: Subject) -> float:
     """A value or a limit, with its sign."""
     if re.search(r"±|\+/[-−]|^\s*\+[-−]", text):
         raise TextError("This is one value, so it cannot have ±.")
-    return _total(text, subject, is_position=True)
+    return _Evaluation(text, subject, is_position=True).total(terms_of(text))
 
 
-def renamed(text: str, old: str, new: str) -> str:
+def renamed(text: str, old: str, new: str, unit: str = "", names: Collection[str] | None = None) -> str:
     """The text with an input renamed. A unit of the same spelling, as in '2 V', stays."""
-    try:
-        terms = _terms(text)
-    except TextError:
-        return text
-    for term in reversed(terms):
-        start, end = term.span
-        if term.formula is not None:
-            text = text[:start] + rename_in(text[start:end], old, new) + text[end:]
-        elif term.of == old:
-            text = f"{text[: term.of_start]} of {new}{text[end:]}"
+    for name, (start, end), before in sorted(_uses(text, unit, names), key=lambda use: use[1], reverse=True):
+        if name == old:
+            text = text[:start] + before + new + text[end:]
     return text
 
 
-def mentions(text: str) -> list[str]:
-    """The names that a specification refers to."""
+def mentions(text: str, unit: str = "", names: Collection[str] | None = None) -> list[str]:
+    """The names that a specification of a quantity in `unit` refers to."""
+    return [name for name, _, _ in _uses(text, unit, names)]
+
+
+def with_unit(text: str, unit: str, units: Mapping[str, str]) -> str:
+    """With the unit written at each bare figure, so that the text holds for a quantity in another unit too."""
+    for term in reversed(list(flattened(terms_of(text)))):
+        start, end = term.span
+        if isinstance(term, Amount) and not (term.unit or term.of):
+            text = f"{text[:end]} {unit}{text[end:]}"
+        elif isinstance(term, Formula) and not _has_units(term.node, units):
+            text = f"{text[:start]}({text[start:end]}) {unit}{text[end:]}"
+    return text
+
+
+def _has_units(node: Node, units: Mapping[str, str]) -> bool:
+    return has_quantities(node) or any(units.get(use.name) for use in names_in(node))
+
+
+def _uses(text: str, unit: str, names: Collection[str] | None) -> Iterator[tuple[str, Span, str]]:
+    """Each name with its place, and the words that another name needs there."""
     try:
-        terms = _terms(text)
+        terms = [_as_meant(term, unit, names) for term in flattened(terms_of(text))]
     except TextError:
-        return []
-    in_formulas = [name.name for term in terms if term.formula for name in names_in(term.formula)]
-    return in_formulas + [term.of for term in terms if term.of]
-
-
-@lru_cache(maxsize=4096)
-def _terms(text: str) -> tuple[_Term, ...]:
-    start, end, sign = len(text) - len(re.sub(rf"^\s*({_PLUS_MINUS})?\s*", "", text)), len(text.rstrip()), 1.0
-    if wrapped := re.fullmatch(r"([+\-−]?)\s*\(([^()]*)\)", text[start:end]):
-        start, end, sign = start + wrapped.start(2), end - 1, -1.0 if wrapped[1] in ("-", "−") else 1.0
-    return tuple(_term(text, sign * own_sign, span) for own_sign, span in _split(text, start, end))
-
-
-def _split(text: str, start: int, end: int) -> Iterator[tuple[float, Span]]:
-    depth, sign = 0, 1.0
-    for mark in _SIGN.finditer(text, start, end):
-        if mark[0] in "()":
-            depth += 1 if mark[0] == "(" else -1
-        elif not depth and text[start : mark.start()].strip():
-            # '±0.1 % ±2 mV' and '0.1 % ± 2 digits' are sums, but '10 ± 0.1' is not.
-            is_sum = re.match(rf"\s*({_PLUS_MINUS})", text) or _DIGITS.search(text, mark.end())
-            if re.fullmatch(_PLUS_MINUS, mark[0]) and not is_sum:
-                raise TextError("Give only the width. If these terms add, write + here.", mark.span())
-            yield sign, (start, mark.start())
-            sign, start = -1.0 if mark[0] in "-−" else 1.0, mark.end()
-    yield sign, (start, end)
-
-
-def _term(text: str, sign: float, span: Span) -> _Term:
-    piece = text[slice(*span)]
-    start, piece = span[0] + len(piece) - len(piece.lstrip()), piece.strip()
-    span = start, start + len(piece)
-    number = NUMBER.match(piece)
-    rest = piece[number.end() :].strip() if number else ""
-    try:
-        if not number or re.match(r"[*×·⋅^÷²³()+\-−]|/(?!\s*(K|°[CF])\b)", rest):
-            # Padding keeps the formula's character positions those of the whole text.
-            return _Term(sign, span, formula=parse_expression(" " * start + piece))
-        of = _OF.search(rest)
-        unit = (rest[: of.start()] if of else rest).strip()
-        name = (of[1] or of[2] or of[3]).removesuffix(".") if of else ""
-        name = _ABBREVIATIONS.get(name.lower(), name)
-        if of and not is_name(name):
-            raise TextError(f"'{name}' is not the name of an input.")
-        of_start = span[1] - len(rest) + len(unit) if unit else start + number.end()
-        return _Term(sign, span, parse_number(number[0]), "1" + unit if unit[:1] == "/" else unit, name, of_start)
-    except TextError as error:
-        raise TextError(str(error), error.span or span) from None
-
-
-def _total(text: str, subject: Subject, is_position: bool) -> float:
-    total, terms = 0.0, _terms(text)
-    # 0.01*V + 0.002 grows with the size of V, but a span such as high - low needs its signs.
-    by_size = not is_position and all(term.sign > 0 for term in terms if term.formula)
-    for term in terms:
-        try:
-            if term.formula is None:
-                total += term.sign * term.number * _worth(term, subject, is_position)
-            else:
-                value = _formula(term.formula, text, subject, is_position)
-                total += term.sign * (abs(value) if by_size and isinstance(term.formula, Product | Name) else value)
-        except TextError as error:
-            raise TextError(str(error), error.span or term.span) from None
-    if not math.isfinite(total):
-        raise TextError(f"'{text}' has no finite value at the inputs' estimates.")
-    return total
-
-
-def _refuse_bare_counts(terms: tuple[_Term, ...], subject: Subject) -> None:
-    """A multimeter's data sheet means two digits by the 2 of '0.05 % + 2'. Others mean two of the unit."""
-    share, last = terms[0], terms[-1]
-    is_whole = not (last.unit or last.of or last.formula) and last.number >= 1 and last.number.is_integer()
-    if share.unit != "%" or not is_whole or subject.unit in RATIOS:
         return
-    try:
-        is_ambiguous = subject.resolution() != 1
-    except TextError:
-        is_ambiguous = not share.of
-    if is_ambiguous and subject.unit:
-        raise TextError(f"Write '{last.number:g} digits' or '{last.number:g} {subject.unit}'.", last.span)
+    for term in terms:
+        node = term.node if isinstance(term, Formula) else term.figure
+        yield from ((use.name, use.span, "") for use in names_in(node))
+        if isinstance(term, Amount) and term.of:
+            name = term.of if names is not None and term.of in names else term.meaning
+            if name != READING or name in (names or ()):
+                yield name, (term.of_start, term.span[1]), " of "
 
 
-def _worth(term: _Term, subject: Subject, is_position: bool) -> float:
-    """What one of the term's units comes to, in the subject's unit."""
-    if not term.of and term.unit in ("", subject.unit):
-        return 1.0
-    is_digit = term.unit in ("d", "D") and parse_unit(subject.unit).dimension != parse_unit("s").dimension
-    if (is_digit or _DIGITS.fullmatch(term.unit)) and not term.of:
-        return subject.resolution()
-    unit = parse_unit(term.unit)
-    if term.of and (term.of in subject.units or term.of.lower() not in _OWN_VALUE):
-        _require_input(term.of, subject)
-        size = abs(subject.estimate_of(term.of))
-        if not (subject.converts and subject.unit and subject.units[term.of]) and not unit.dimension:
-            return size * unit.factor
-        return size * _share_factor(term.unit, subject.units[term.of], subject.unit)
-    if not unit.dimension and (term.unit in RATIOS or "/" in term.unit or term.of):
-        own = parse_unit(subject.unit)
-        if not term.of and own.dimension == HUMIDITY.dimension:
-            return unit.factor * 100
-        # 0.05 % of a load cell's 2 mV/V is relative; 5 µV/V on it is absolute.
-        both_quotients = "/" in subject.unit and "/" in term.unit
-        if not term.of and not own.dimension and (subject.unit in RATIOS or both_quotients):
-            return unit.per(own)
-        return unit.factor * abs(subject.own_value())
-    if term.of:
-        raise TextError(f"Only a ratio such as % or ppm can be 'of {term.of}'.")
-    if not subject.unit:
-        raise TextError(f"This is in {term.unit}, but the quantity has no unit. Give it one, or leave the unit out.")
-    return _conversion(unit, parse_unit(subject.unit), is_position)
-
-
-def _require_input(name: str, subject: Subject, span: Span | None = None) -> None:
-    if name not in subject.units:
-        hint = suggestion(name, subject.units) or " Add it as a constant input."
-        raise TextError(f"There is no input '{name}'.{hint}", span)
+def _as_meant(term: Amount | Formula, unit: str, names: Collection[str] | None) -> Amount | Formula:
+    """'0.5 µm/m * L' is a product, and '0.5 N * m' of a torque is not."""
+    if isinstance(term, Amount) and term.products and not _fits(term.unit, unit):
+        for node in term.products:
+            used = [use.name for use in names_in(node)]
+            if used and (has_quantities(node) if names is None else all(name in names for name in used)):
+                return Formula(term.sign, term.span, node)
+    return term
 
 
 @lru_cache(maxsize=1024)
-def _share_factor(ratio: str, of: str, own: str) -> float:
-    return _conversion(parse_unit(ratio) * parse_unit(of), parse_unit(own), is_position=False)
+def _fits(unit: str, own: str) -> bool:
+    if unit == own or unit in RATIOS or amounts.counts_digits(unit, own):
+        return True
+    try:
+        return parse_unit(unit).dimension in ((), parse_unit(own or unit).dimension)
+    except TextError:
+        return False
 
 
-def _conversion(unit: Unit, own: Unit, is_position: bool) -> float:
-    if unit.dimension != own.dimension:
-        raise TextError(f"This is {unit.described}, but the quantity is {own.described}.{mismatch_hint(unit, own)}")
-    if is_position:
-        other_zero = (
-            unit.dimension == TEMPERATURE and unit.zero != own.zero and "difference" not in (unit.sense, own.sense)
-        )
-        if other_zero or (is_decibel(unit) and unit.reference and unit.reference != own.reference):
-            raise TextError(f"{unit} and {own} count from different zeros. Write this in {own}.")
-    return unit.per(own)
+class _Evaluation:
+    def __init__(self, text: str, subject: Subject, is_position: bool) -> None:
+        self._text, self._subject, self._is_position = text, subject, is_position
 
+    def total(self, written: Sequence[Term]) -> float:
+        subject = self._subject
+        terms = [_as_meant(term, subject.unit, subject.units) if isinstance(term, Amount) else term for term in written]
+        # 0.01*V + 0.002 grows with the size of V, but a span such as high - low needs its signs.
+        by_size = not self._is_position and all(term.sign > 0 for term in terms if isinstance(term, Formula))
+        values = []
+        for term in terms:
+            try:
+                values.append(term.sign * self._value(term, by_size))
+            except TextError as error:
+                raise TextError(str(error), error.span or term.span) from None
+        if not math.isfinite(total := sum(values)):
+            raise TextError(f"'{self._text}' has no finite value at the inputs' estimates.")
+        if not self._is_position:
+            amounts.check_sum([term for term in terms if isinstance(term, Amount)], self._text, subject)
+            self._check_scale(terms, values)
+        return total
 
-def _formula(node: Node, text: str, subject: Subject, is_position: bool) -> float:
-    estimates, known = {}, {}
-    for name in names_in(node):
-        if name.name == "pi" and "pi" not in subject.units:
-            estimates["pi"], known["pi"] = math.pi, Measured(name)
-            continue
-        _require_input(name.name, subject, name.span)
-        estimates[name.name] = subject.estimate_of(name.name)
-        converts = subject.converts and subject.unit
-        known[name.name] = Measured(name, parse_unit(subject.units[name.name]) if converts else ONE)
-    measured = Converter(known, lambda name: abs(estimates[name])).measure(node, text)
-    # A formula of pure numbers is in the subject's own unit, but a ratio of quantities converts to % or ppm.
-    is_ratio = any(each.unit.symbols for each in known.values()) and not parse_unit(subject.unit).dimension
-    factor = (
-        _conversion(measured.unit, parse_unit(subject.unit), is_position) if measured.unit.symbols or is_ratio else 1.0
-    )
-    return value_of(measured.node, estimates) * factor
+    def _value(self, term: Term, by_size: bool) -> float:
+        if isinstance(term, Combination):
+            return _COMBINE[term.function]([self.total(part) for part in term.parts])
+        if isinstance(term, Formula):
+            value = self._formula(term.node, by_size)
+            return abs(value) if by_size and isinstance(term.node, Product | Name) else value
+        if isinstance(term.figure, Number):
+            figure = term.figure.value
+        elif self._is_position:
+            figure = value_of(term.figure, self._estimates(term.figure))
+        else:
+            figure = self._numerical_width(term.figure)
+        return figure * amounts.worth(term, figure, self._subject, self._is_position)
+
+    def _numerical_width(self, node: Node) -> float:
+        """(0.15 + 0.002 t) °C grows with the size of t, as the same terms do without the brackets."""
+        estimates = self._estimates(node)
+        text = self._text[slice(*node.span)]
+        if not re.search(r"(?<![eE^])[-−]", text):
+            estimates = {name: abs(value) for name, value in estimates.items()}
+        return value_of(node, estimates)
+
+    def _estimates(self, node: Node) -> dict[str, float]:
+        found = {}
+        for use in names_in(node):
+            if use.name == "pi" and "pi" not in self._subject.units:
+                found["pi"] = math.pi
+            else:
+                amounts.require_input(use.name, self._subject, use.span)
+                found[use.name] = self._subject.estimate_of(use.name)
+        return found
+
+    def _formula(self, node: Node, by_size: bool) -> float:
+        subject, estimates = self._subject, self._estimates(node)
+        converts = subject.unit and (subject.converts or has_quantities(node))
+        known = {
+            name: Measured(Name(name), parse_unit(subject.units.get(name, "")) if converts else ONE)
+            for name in estimates
+        }
+        measured = Converter(known, lambda name: abs(estimates[name])).measure(node, self._text)
+        unit, own = measured.unit, parse_unit(subject.unit)
+        if by_size and decibels.as_level(unit).reference:
+            raise amounts.share_of_level(str(unit))
+        if has_quantities(node) and own.dimension and not unit.dimension:
+            raise TextError(f"This is a pure number, but the quantity is in {subject.unit}.{self._bracketed()}")
+        if turns.lacks_two_pi(unit, own) and not measured.has_pi:
+            raise turns.refusal(unit, own)
+        # A formula of pure numbers is in the subject's own unit, but a ratio of quantities converts to % or ppm.
+        is_ratio = (has_quantities(node) or any(each.unit.symbols for each in known.values())) and not own.dimension
+        factor = factor_between(unit, own, self._is_position) if unit.symbols or is_ratio else 1.0
+        return value_of(measured.node, estimates) * factor
+
+    def _bracketed(self) -> str:
+        formula = re.sub(r"(?<=[0-9])\s*[^\W0-9]+\s*$", "", self._text).strip(" ±")
+        unit = self._text.strip(" ±")[len(formula) :].strip()
+        return f" If each name counts in its own unit, write '({formula}) {unit}'." if unit else ""
+
+    def _check_scale(self, terms: Sequence[Term], values: Sequence[float]) -> None:
+        """In 2.5 + 4*L/1000 a data sheet means L in millimetres, whatever the unit of the sum."""
+        subject = self._subject
+        fixed = [(term, value) for term, value in zip(terms, values, strict=True) if isinstance(term, Amount)]
+        for term, value in zip(terms, values, strict=True):
+            if not isinstance(term, Formula) or has_quantities(term.node) or not (subject.converts and subject.unit):
+                continue
+            unconverted = abs(value_of(term.node, self._estimates(term.node)))
+            is_length = parse_unit(subject.unit).dimension == parse_unit("m").dimension
+            beside = [size for each, size in fixed if not each.of and (not each.unit or is_length)]
+            if beside and abs(value) > _OUT_OF_SCALE * max(beside) > 0 and not math.isclose(abs(value), unconverted):
+                start, end = term.span
+                bare = re.sub(rf"\s*{re.escape(subject.unit)}(?!\w)", "", self._text).strip(" ±")
+                subject.notify(
+                    "unit-scaled",
+                    f"'{self._text[start:end]}' is converted to {subject.unit}, and comes to {abs(value):.4g} "
+                    f"{subject.unit} beside {max(beside):.4g}. If each name is meant in its own unit, as in a data "
+                    f"sheet, write '({bare}) {subject.unit}'.",
+                )

@@ -12,6 +12,8 @@ NOWHERE: Span = (0, 0)
 class Number:
     value: float
     span: Span = NOWHERE
+    unit: str = ""
+    """Of a quantity such as 0.4 mbar, until units are converted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +56,19 @@ class Equation:
 
 def names_in(node: Node) -> Iterator[Name]:
     """Every use of a name, from left to right."""
+    return (leaf for leaf in leaves(node) if isinstance(leaf, Name))
+
+
+def has_quantities(node: Node) -> bool:
+    return any(isinstance(leaf, Number) and leaf.unit for leaf in leaves(node))
+
+
+def leaves(node: Node) -> Iterator[Name | Number]:
     pending = [node]
     while pending:
         match pending.pop():
-            case Name() as name:
-                yield name
+            case Name() | Number() as leaf:
+                yield leaf
             case Sum(terms=parts) | Product(factors=parts):
                 pending += [part for _, part in reversed(parts)]
             case Call(arguments=arguments):

@@ -89,7 +89,7 @@ DECIBEL = Unit((("dB", 1.0),), 1.0, (("[dB]", 1.0),))
 RATIOS = {"%": 1e-2, "percent": 1e-2, "‰": 1e-3, "ppm": 1e-6, "PPM": 1e-6, "ppb": 1e-9}
 HUMIDITY = Unit((("%RH", 1.0),), 1.0, (("[%RH]", 1.0),))
 _SCALES = {"°C": (1.0, 273.15), "°F": (5 / 9, 459.67 * 5 / 9), "K": (1.0, 0.0)}
-_ANGLES = {"°": "degree", "′": "arcminute", "″": "arcsecond"}
+_MARKS = {"°": "degree", "′": "arcminute", "'": "arcminute", "″": "arcsecond", '"': "inch"}
 # These would read as a prefix and a unit: picohenry, picotonne, centitonne and the like.
 _NOT_PREFIXED = {"pH", "pt", "pts", "ct", "cts", "ph", "at", "am", "dt", "mt", "Gs", "hh", "dd"}
 _RESPELLINGS = (
@@ -100,14 +100,23 @@ _RESPELLINGS = (
     (r"℉", "°F"),
     (r"(?:[∆Δ]|\bdelta[_ ])\s?(?=°|K)", "Δ"),
     (r"%\s?(?i:r\.?\s?[hf]\.?|hr)(?!\w)", "%RH"),
-    (r"\b(mm|in) Hg", r"\1Hg"),
-    (r"(?<=[VA]) (?=(?:DC|AC)\b)", ""),
     (r"₂", "2"),
-    (r"\bK(?=[\u03a9\u2126]|(?i:ohm)|Hz|Pa)", "k"),
+    (r"''|[”“]", '"'),
+    (r"’", "'"),
+    (r'(?:\bin(?:ch(?:es)?|\.)?|")\s?(?=(?:of )?(?i:hg|h2[o0]|w\.?[cg]|aq|water))', "in"),
+    (r"\b([mc]?m|in|ft) ?(?:of )?(?i:h2[o0]|w\.?[cgs]\.?|aq|c\.?[ea]\.?|water)(?!\w)", r"\1H2O"),
+    (r"\b([mc]m|in) ?(?:of )?H[gG]\b", r"\1Hg"),
+    (r"(?i:\biw[cg]\b)", "inH2O"),
+    (r"(?i:(?<=psi)|(?<=bar)|(?<=Pa))\s?(?:\(([ga])\w*\.?\)|\s(?=abs|gauge)([ga])\w+\.?$)", lambda m: m[1] or m[2]),
+    (r"(?<=[VA]) (?=(?:DC|AC)\b)", ""),
+    (r"\bK(?=[\u03a9\u2126]|(?i:ohm)|Hz|Pa|(?:gf?|Nm?|V|W|Wh|VA|J|m)\b)", "k"),
+    (r"\bKG\b", "kg"),
+    (r"\bmc(?=[glL]\b)", "µ"),
+    (r"\b([cdk]?N|k?gf|kp)(?=[cm]m\b)|\b(kgf|kp)(?=m\b)", r"\g<0>·"),
     (r"(?<=[µμ]) (?=in)", ""),
     # A pound or an ounce on a lever is a force.
-    (r"(?i)^(ft|in)[-.·⋅* ]{1,2}(lb|oz)[sf]?\.?$", lambda m: f"{m[1]}·{m[2]}f".lower()),
-    (r"(?i)^(lb|oz)[sf]?[-.·⋅* ]{1,2}(ft|in)\.?$", lambda m: f"{m[1]}f·{m[2]}".lower()),
+    (r"(?i)^(ft|in)[-.·⋅* ]{0,2}(lb|oz)[sf]?\.?$", lambda m: f"{m[1]}·{m[2]}f".lower()),
+    (r"(?i)^(lb|oz)[sf]?[-.·⋅* ]{0,2}(ft|in)\.?$", lambda m: f"{m[1]}f·{m[2]}".lower()),
     (r"([⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)", lambda m: "^" + m[1].translate(str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789"))),
     (r"\*\*", "^"),
     (r"−", "-"),
@@ -142,6 +151,32 @@ def parse_unit(text: str) -> Unit:
 def printed_unit(text: str) -> str:
     """A unit as a certificate prints it, without the marks that tell temperatures apart."""
     return re.sub(r"^[Δ∆](?=°|K$)|(?<=[CFK]) point$|^1$", "", text.strip())
+
+
+def conversion(unit: str, target: str, is_position: bool = False) -> float:
+    """How many of `target` make one `unit`. A position, unlike a width, needs the two to count from one zero."""
+    return 1.0 if unit == target else factor_between(parse_unit(unit), parse_unit(target), is_position)
+
+
+def factor_between(unit: Unit, own: Unit, is_position: bool = False) -> float:
+    if unit.dimension != own.dimension:
+        raise TextError(f"This is {unit.described}, but the quantity is {own.described}.{mismatch_hint(unit, own)}")
+    if is_position:
+        on_scales = unit.dimension == TEMPERATURE and "difference" not in (unit.sense, own.sense)
+        other_level = unit.reference and unit.reference != own.reference
+        if (on_scales and unit.zero != own.zero) or other_level or {_datum(unit), _datum(own)} == {"g", "a"}:
+            raise TextError(f"{unit} and {own} count from different zeros. Write this in {own}.")
+    return unit.per(own)
+
+
+def _datum(unit: Unit) -> str:
+    """'g' for a gauge pressure and 'a' for an absolute one, where the unit says so."""
+    return found[1].lower() if (found := re.search(r"(?i)(?:psi|bar|pa)([ga])$", str(unit))) else ""
+
+
+def mismatch_hint(*units: Unit) -> str:
+    unknown = [str(unit) for unit in units if not is_known(unit)]
+    return f" mugui knows no conversion for '{unknown[0]}': check its spelling." if unknown else ""
 
 
 def uncertainty_unit(unit: str) -> str:
@@ -216,7 +251,7 @@ def _atom(symbol: str) -> Unit:
     if symbol == "dB":
         return DECIBEL
     # NFKC makes one of the two micro signs, and of the two ohm signs.
-    name = _ANGLES.get(symbol) or unicodedata.normalize("NFKC", symbol)
+    name = _MARKS.get(symbol) or unicodedata.normalize("NFKC", symbol)
     if name in _NOT_PREFIXED or not name.isidentifier():
         return _unknown(symbol)
     with _lock:
@@ -236,6 +271,7 @@ def _unknown(symbol: str) -> Unit:
 
 
 _BASES = {"[length]", "[time]", "[mass]", "[current]", "[temperature]", "[amount]", "[luminosity]", "[dB]", "[%RH]"}
+_BASES |= {"[standard_flow]", "[standard_cubic_foot_flow]"}
 
 
 def is_known(unit: Unit) -> bool:

@@ -77,12 +77,12 @@ def test_renaming_an_input_or_removing_the_standard_keeps_the_figures():
         assert notices(edited) == []
         assert [each.u for each in prepare(edited).inputs] == [each.u for each in prepare(budget).inputs]
     with pytest.raises(TextError, match="same unit"):
-        traceability.with_standard(budget, ID, ZENER.put("unit", "mV"))
+        traceability.with_standard(budget, ID, ZENER.put("unit", "mA"))
 
 
 @pytest.mark.parametrize(
     ("key", "value"),
-    [("due", "2024-01-01"), ("due", "3/4/2026"), ("k", None), ("expanded", "1 kg"), ("drift", "3 µV - 1 µV")],
+    [("due", "2024-01-01"), ("due", "3/4/2026"), ("k", None), ("expanded", "1 kg"), ("drift", "3 ppm of V_set - 1 µV")],
 )
 def test_a_faulty_standard_is_not_saved(tmp_path, key, value):
     with pytest.raises(BudgetError, match=f"^{key}"):
@@ -131,3 +131,16 @@ def test_processes_that_start_at_a_stale_lock_lose_no_change(tmp_path):
     assert [process.returncode for process in processes] == [0] * 3
     assert register.read_register(tmp_path).standards["A"]["value"] == 61
     assert [path.name for path in tmp_path.iterdir()] == ["standard-a.toml"]
+
+
+@pytest.mark.parametrize(
+    ("expanded", "in_volts"), [(3e-6, 3e-6), ("1 ppm + 0.000002", 12.000012e-6), ("1e-6*V_set + 1e-6/2", 5.5e-6)]
+)
+def test_an_input_in_millivolts_takes_a_standard_in_volts(expanded, in_volts):
+    budget = job(standard=ZENER.put("expanded", expanded).put("drift", 3e-6))
+    in_own_unit = figures(budget)["d"].u
+    for name, part in (("ref", "certificate"), ("d", "drift")):
+        budget = traceability.with_figures(budget.put(("inputs", name, "unit"), "mV"), name, ID, part)
+    found = figures(budget)
+    assert (found["ref"].unit, found["ref"].estimate, notices(budget)) == ("mV", 10000.012, [])
+    assert (found["ref"].u, found["d"].u) == pytest.approx((1000 * in_volts / 2, 1000 * in_own_unit))

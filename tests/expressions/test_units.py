@@ -33,7 +33,7 @@ def test_laboratory_spellings(spelling, factor, other):
     assert parse_unit(spelling).per(parse_unit(other)) == pytest.approx(factor, rel=1e-6, abs=0)
 
 
-@pytest.mark.parametrize("spelling", ["ppt", "pH", "pt", "counts", "psig", "HRC"])
+@pytest.mark.parametrize("spelling", ["ppt", "pH", "pt", "counts", "Nl", "HRC"])
 def test_other_spellings_are_not_guessed(spelling):
     assert not is_known(parse_unit(spelling))
 

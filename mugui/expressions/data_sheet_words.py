@@ -1,0 +1,72 @@
+"""The words of English, German, French and Spanish data sheets."""
+
+import re
+
+
+def _any(phrases: str) -> str:
+    """Of phrases with commas between them. In each, points and spaces are optional."""
+    spellings = sorted((phrase.strip() for phrase in phrases.split(",")), key=len, reverse=True)
+    return "|".join(re.sub(r"[. ]+", r"[.\\s-]*", each).replace("'", "['’]") for each in spellings)
+
+
+DIGITS = re.compile(
+    r"(?i)(?:digits?|dgts?|dig|counts?|cts|lsds?|lsb|least significant digits?|stellen?|ziffern?"
+    r"|(?:zähl|ziffern)schritte?|chiffres?|points?|pts?|ur|d[ií]g(?:itos?)?|cuentas?)\.?"
+)
+
+READING = "reading"
+"""Stands for the quantity's own value."""
+_WHOLES = {
+    READING: _any(
+        "reading, readings, rdg, rdgs, rdng, rd, value, output, setting, set point, measured value, indicated value, "
+        "displayed value, indication, measurement, o.r, o.m.v, m.v, v.m, v.mw, v.a, mw, me(?:ss|ß)werte?s?, anzeige, "
+        "anzeigewerte?s?, ablesung, ablesewerte?s?, istwerte?s?, sollwerte?s?, l, lecture, lect, mesure, "
+        "valeur mesurée, valeur lue, valeur affichée, v.l, lectura, medida, medición, valor medido, valor le[ií]do"
+    ),
+    "FS": _any(
+        "f.s, f.s.d, f.s.o, f.s.r, o.f.s, full scale, full scale (?:value|output|range|deflection), v.e, v.ew, "
+        "(?:messbereichs|bereichs|skalen)?endwerte?s?, mbe, pleine [ée]chelle, p.e, fondo (?:de)? escala, f.e, "
+        "escala completa, plena escala"
+    ),
+    "range": _any(
+        "range, rng, measuring range, v.b, v.mb, mb, (?:me(?:ss|ß))?bereiche?s?, gamme, calibre, plage, rango, alcance"
+    ),
+    "span": _any("span, (?:me(?:ss|ß))?spanne, [ée]tendue, [ée]tendue de mesure, e.m, amplitud de medida, intervalo"),
+}
+_PREPOSITION = r"(?:of(?:\s+the)?|vo[mn](?:\s+der)?|de[srl]?|du|de\s+la)\s+|de\s+l['’]|v\.\s*"
+_AFTER_RATIO = r"(?:(?<=[%‰])|(?<=pp[mb]))\s*"
+_WHOLE = re.compile(
+    rf"(?i)(?:(?:^|\s+|(?<=%))(?:{_PREPOSITION})|{_AFTER_RATIO}(?:[*×·⋅]|x\s)?\s*)"
+    rf"(?P<word>{'|'.join(_WHOLES.values())})\.?$"
+)
+_NAMED = re.compile(rf"(?i)(?:(?:^|\s+|(?<=%))(?:{_PREPOSITION})|{_AFTER_RATIO}[*×·⋅]\s*)(?P<word>[^\s*/()]+?)\.?$")
+
+_GREATER = (
+    r"greater|greatest|larger|largest|higher|bigger|more|worse|gr(?:ö|oe)(?:ß|ss)(?:er|te)e?[rn]?|höhere?[rn]?"
+    r"|plus\s+(?:grande?|élevée?)|supérieure?|mayor|más\s+(?:grande|alto)"
+)
+_SMALLER = r"less(?:er)?|smaller|smallest|lower|kleine?re?[rn]?|plus\s+(?:petite?|faible)|inférieure?|menor"
+_CHOICE = rf"(?:(?P<max>{_GREATER})|(?P<min>{_SMALLER}))\b"
+_FILLER = (
+    r"(?:which\s?ever|what\s?ever|one|is|the|value|applies|je|nachdem|was|welche[rs]?|der|die|das|wert|es|gilt|ist|jeweils"
+    r"|zählt|selon|la|le|les|valeur|qui|est|des|deux|valeurs|valores|werten?|values|étant|retenue?|prévaut|s['’]applique|on|retient|el|lo|que|sea|valor"
+    r"|de|los|dos|ambos|se|aplica|resulte|cualquiera|of|two|these|von|aus|beiden|entre)\b[\s,]*"
+)
+CHOICE_AFTER = re.compile(rf"(?i)[,;]?\s*\(?\b(?:{_FILLER})+{_CHOICE}[\s,]*(?:{_FILLER})*\)?\.?\s*$")
+"""'…, whichever is greater'"""
+CHOICE_BEFORE = re.compile(rf"(?i)\s*(?:{_FILLER})*{_CHOICE}\s*(?:{_FILLER})+:?")
+"""'The greater of …'"""
+OR = re.compile(r"(?i),?\s+(?:or|oder|bzw\.|ou|o|ó)\s+")
+AND = re.compile(r"(?i),?\s+(?:or|oder|ou|o|ó|and|und|et|y)\s+")
+AT_LEAST = re.compile(
+    r"(?i)(?:[,;]\s*|\s+)(?:(?:but|jedoch|aber|mais|pero)\s+)?"
+    r"(?:at least|not less than|minimum(?: of)?|mind?\.|mindestens|au moins|m[ií]nimo|al menos)\s+(?=[±0-9.])"
+)
+
+
+def whole_in(text: str) -> tuple[int, str, str] | None:
+    """In '% of reading' and the like: where the words start, the last as it was typed, and what it stands for."""
+    if found := _WHOLE.search(text):
+        meaning = next(key for key, words in _WHOLES.items() if re.fullmatch(f"(?i){words}", found["word"]))
+        return found.start(), found["word"], meaning
+    return (found.start(), found["word"], found["word"]) if (found := _NAMED.search(text)) else None
