@@ -15,6 +15,10 @@ Span = tuple[int, int]
 class Notice:
     code: str
     text: str
+    about: str = ""
+    """The result that it qualifies, if not all."""
+    advice: str = ""
+    """What to do while that result is stated by the GUM."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,11 @@ from tests.support import by_monte_carlo
 each_template = pytest.mark.parametrize("path", sorted((RESOURCES / "templates").glob("*.mugui")), ids=lambda p: p.stem)
 
 
+def test_all_that_is_shipped_is_marked_as_an_example():
+    paths = list(RESOURCES.glob("*/*.mugui"))
+    assert paths and all(jobs.new_job(file.load(path)).is_example for path in paths)
+
+
 @each_template
 def test_a_template_explains_itself(path):
     budget = file.load(path)
@@ -40,7 +45,8 @@ def test_a_job_passes_exports_and_starts_anew(name, tmp_path):
     assert overall_verdicts(points) == {"as-found": "pass"}
     assert not [notice for point in points for notice in point.notices]
     lacking = mugui.export(budget, tmp_path / "certificate.xlsx", trials=1000)
-    assert all(line.startswith("Not entered") for line in lacking)
+    (reason,) = [line for line in lacking if not line.startswith("Not entered")]
+    assert "marked as an example" in reason
     fresh = evaluate(jobs.new_job(budget), GUM_ONLY).points
     assert len(fresh) == len(points)
     assert all(point.problems for point in fresh)

@@ -97,6 +97,11 @@ class Budget:
     def title(self) -> str:
         return self.content.text("title")
 
+    @property
+    def is_example(self) -> bool:
+        """Whether its figures are made up, until the user says that they are now their own."""
+        return self.content.get("example") is True
+
     @cached_property
     def model(self) -> Table:
         return self.content.table("model")

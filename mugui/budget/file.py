@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import hashlib
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -47,9 +48,9 @@ def loads(text: str) -> Budget:
 
 def _check_format(stated: Any) -> None:
     if stated is None:
-        raise refuse(("format",), f"A budget file starts with the line: format = {schema.FORMAT}")
+        raise refuse(("format",), "A budget file starts with the line: format = 1")
     if type(stated) is not int or stated < 1:
-        raise refuse(("format",), f"This should be a whole number such as {schema.FORMAT}.")
+        raise refuse(("format",), "This should be a whole number such as 1.")
     if stated > schema.FORMAT:
         raise refuse(
             ("format",),
@@ -64,7 +65,7 @@ def save(budget: Budget, path: Path) -> None:
 
 def dumps(budget: Budget) -> str:
     comments = dict(budget.comments)
-    content = Table({"format": float(schema.FORMAT), **_in_order(budget.content)})
+    content = Table({"format": float(schema.lowest_format(budget.content)), **_in_order(budget.content)})
     lines = list(_table_lines(content, schema.BUDGET, (), comments))
     # What is left stood at the end, or at something that has since been deleted.
     text = "\n".join([*lines, *([""] if comments else []), *comments.values()]) + "\n"
@@ -95,7 +96,7 @@ def _table_lines(table: Table, shape: schema.Shape, place: Place, comments: dict
     for key in table.without(*nested):
         if (*place, key) in comments:
             yield comments.pop((*place, key))
-        yield f"{_key(key)} = {_value(table[key], _inner(shape, key))}"
+        yield f"{_key(key)} = {'inf' if _is_infinite_dof(key, table[key]) else _value(table[key], _inner(shape, key))}"
     for key in nested:
         heading = ".".join(_key(part) for part in (*place, key) if isinstance(part, str))
         inner = _inner(shape, key)
@@ -116,7 +117,13 @@ def _key(key: str) -> str:
     return tomli_w.dumps({key: 0}).removesuffix(" = 0\n")
 
 
+def _is_infinite_dof(key: str, value: Value) -> bool:
+    return value == math.inf and key.endswith("dof")
+
+
 def _value(value: Value, shape: schema.Shape) -> str:
+    if isinstance(value, float) and not math.isfinite(value):
+        return f'"{value}"'  # As text it is a fault of its cell; as a number the file would not open.
     if isinstance(value, float):
         value = float(value)  # numpy's floats have a repr that is not TOML.
         return repr(value).removesuffix(".0") if 0 < abs(value) < 1e15 or repr(value) == "0.0" else repr(value)

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -12,7 +13,8 @@ from mugui.budget.document import Table, Value
 from mugui.distributions.registry import FIELDS
 from mugui.problems import Place, Problem, suggestion
 
-FORMAT = 1
+FORMAT = 2
+"""The newest that this program reads."""
 
 TEXT, FIGURE, DATE, FLAG = "text", "a number", "a date", "true or false"
 """A figure or a date may also be text: a specification, or a cell that is not finished."""
@@ -58,11 +60,12 @@ CERTIFICATE = _all(
     "technician approver paper",
 ) | _all(DATE, "received calibrated issued")
 CERTIFICATE |= _all(TEXT, "accreditation country site logo replaces amendment_reason template language")
-CERTIFICATE |= {"recalibration": DATE, "include": ListOf(TEXT, 100)}
+CERTIFICATE |= {"recalibration": DATE, "unaffected": TEXT, "include": ListOf(TEXT, 100)}
 STANDARD = _all(TEXT, "description maker model serial certificate laboratory unit")
 STANDARD |= _all(DATE, "calibrated due") | _all(FIGURE, "value expanded k drift")
 
 BUDGET: dict[str, Shape] = {
+    "example": FLAG,
     "title": TEXT,
     "description": TEXT,
     "model": {"equations": ListOf(TEXT, limits.INPUTS), "results": ListOf(TEXT, limits.INPUTS), "units": TEXT},
@@ -75,6 +78,11 @@ BUDGET: dict[str, Shape] = {
     "standards": Named(STANDARD),
     "certificate": CERTIFICATE,
 }
+
+
+def lowest_format(content: Table) -> int:
+    """A laboratory with two versions of the program can still share its plain budgets."""
+    return 2 if "example" in content or "unaffected" in content.table("certificate") else 1
 
 
 _KEYWORDS = ("distribution", "method", "interval", "rounding", "rule", "stage", "copula", "likelihood", "kind", "units")
@@ -116,7 +124,7 @@ def _scalar(raw: Any, shape: str, place: Place, problems: list[Problem]) -> Valu
     if shape == DATE and type(raw) is datetime.date:
         return raw.isoformat()
     if shape == FIGURE and type(raw) in (int, float):
-        if abs(raw) < 1e308 or (raw == math.inf and str(place[-1]).endswith("dof")):
+        if abs(raw) <= sys.float_info.max or (raw == math.inf and str(place[-1]).endswith("dof")):
             return float(raw)
         problems.append(Problem(place, "This should be a finite number."))
     else:

@@ -31,6 +31,8 @@ class Tolerance:
     in_tolerance: float | None = None
     """The share of such items that are within the limits."""
     max_false_accept: float | None = None
+    nominal: float | None = None
+    """With one limit, where such items' values are centred."""
 
     @property
     def is_two_sided(self) -> bool:
@@ -69,11 +71,23 @@ def tolerance_of(entry: Table, place: Place, width: Reader, position: Reader) ->
         reference_uncertainty=width("reference_uncertainty") or 0.0,
         in_tolerance=figure("in_tolerance", cells.probability),
         max_false_accept=figure("max_false_accept", cells.probability),
+        nominal=None if "tolerance" in entry else position("nominal"),
     )
-    if not tolerance.is_two_sided and (rule == "rss" or tolerance.in_tolerance):
-        key, subject = ("rule", "The rss rule") if rule == "rss" else ("in_tolerance", "Global risk")
-        raise refuse((*place, key), f"{subject} needs both a lower and an upper limit.")
+    if not tolerance.is_two_sided and rule == "rss":
+        raise refuse((*place, "rule"), "The rss rule needs both a lower and an upper limit.")
+    _check_population(tolerance, place)
     return tolerance
+
+
+def _check_population(tolerance: Tolerance, place: Place) -> None:
+    nominal, needs_centre = tolerance.nominal, tolerance.in_tolerance and not tolerance.is_two_sided
+    if nominal is not None and not needs_centre:
+        raise refuse((*place, "nominal"), "A nominal value goes with a tolerance. Limits are given in full.")
+    if needs_centre and (nominal is None or not tolerance.lower < nominal < tolerance.upper):
+        message = "With one limit, global risk needs the nominal value on which such items centre, inside the limit."
+        raise refuse((*place, "nominal"), message)
+    if needs_centre and (tolerance.in_tolerance or 0) <= 0.5:
+        raise refuse((*place, "in_tolerance"), "Over half of the items are inside a limit if their centre is.")
 
 
 def _limits(entry: Table, place: Place, width: Reader, position: Reader) -> tuple[float, float] | None:
@@ -85,8 +99,6 @@ def _limits(entry: Table, place: Place, width: Reader, position: Reader) -> tupl
         return nominal - half, nominal + half
     if lower is None and upper is None:
         return None
-    if "nominal" in entry:
-        raise refuse((*place, "nominal"), "A nominal value goes with a tolerance. Limits are given in full.")
     if lower is not None and upper is not None and upper < lower:
         raise refuse((*place, "upper_limit"), f"The upper limit, {upper:g}, is below the lower one, {lower:g}.")
     return -math.inf if lower is None else lower, math.inf if upper is None else upper

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from mugui.budget import traceability
 from mugui.budget.document import Table
 from mugui.budget.file import digest
 from mugui.certificate import details
@@ -11,6 +10,7 @@ from mugui.certificate.content import Block, Certificate, Draft, Entry, Paragrap
 from mugui.certificate.decisions import conformity_blocks
 from mugui.certificate.logo import logo_of
 from mugui.certificate.results import stated_results
+from mugui.certificate.shortcomings import shortcomings
 from mugui.certificate.standards import standard_blocks
 from mugui.certificate.stated import titles, under
 from mugui.certificate.wording import Wording
@@ -18,7 +18,7 @@ from mugui.evaluation.evaluate import Evaluation
 from mugui.version import __version__
 
 _FIELDS = {field.key: field for field in details.FIELDS}
-_OF_EACH_BUDGET = ("calibrated", "place", "procedure", "conditions", "traceability", "remarks")
+_OF_EACH_BUDGET = ("calibrated", "place", "procedure", "conditions", "traceability", "remarks", "unaffected")
 """Where an included budget has one of these of its own, it is stated too."""
 
 
@@ -62,26 +62,20 @@ def _in_one_language(evaluations: Sequence[Evaluation], words: Wording) -> Certi
         "calibration": entries("received calibrated recalibration place procedure conditions"),
         "results": [*tables, Paragraph(words("certificate.scope"))],
         "uncertainty": [*map(Paragraph, sentences)],
-        "conformity": conformity_blocks(evaluations, words),
+        "conformity": [*conformity_blocks(evaluations, words), *entries("unaffected")],
         "traceability": [*paragraph("traceability"), *standard_blocks(budgets, words)],
         "remarks": paragraph("remarks"),
         "authorisation": [*entries("issued"), *signatures],
     }
     number = " ".join(table.text("number").split())
-    reasons = [
-        words("shortcomings.missing", label=words(f"needed.{field.key}")) for field in details.missing_fields(table)
-    ]
-    for evaluation, name in zip(evaluations, names, strict=True):
-        reasons += (under(name, reason) for reason in _shortcomings(evaluation, words))
+    reasons = tuple(shortcomings(evaluations, words))
     return Certificate(
         title=words("certificate.title"),
         subject=budgets[0].title if len(budgets) == 1 else "",
         identity=words("certificate.number", number=number) if number else words("certificate.no_number"),
         page_numbering=words("certificate.page", page="{page}", pages="{pages}"),
         paper=details.chosen(table.text("paper"), details.PAPERS),
-        draft=Draft(words("certificate.draft"), words("certificate.draft_reasons"), tuple(reasons))
-        if reasons
-        else None,
+        draft=Draft(words("certificate.draft"), words("certificate.draft_reasons"), reasons) if reasons else None,
         sections=tuple(Section(key, words(f"headings.{key}"), tuple(found)) for key, found in blocks.items() if found),
         record=_record(evaluations, words),
         end=words("certificate.end"),
@@ -93,21 +87,6 @@ def _in_one_language(evaluations: Sequence[Evaluation], words: Wording) -> Certi
 def _printed(table: Table, key: str, words: Wording) -> str:
     text = table.text(key).strip()
     return words.date(details.parse_date(text)) if text and _FIELDS[key].kind == "date" else text
-
-
-def _shortcomings(evaluation: Evaluation, words: Wording) -> Iterator[str]:
-    for identity, key, date, day in traceability.lapses(evaluation.budget):
-        yield words(f"standards.missed_{key}", id=identity, date=words.date(date), day=words.date(day))
-    at_points: dict[str, list[str]] = {}
-    for point in evaluation.points:
-        for name, result in point.results.items():
-            misleads = result.measurand.method == "gum" and result.gum and result.gum.is_misleading
-            if misleads or (result.statement and not result.statement.U):
-                text = words("shortcomings.misleading" if misleads else "shortcomings.zero", name=name)
-                at_points.setdefault(text, []).append(str(point.index + 1))
-    for text, points in at_points.items():
-        everywhere = len(points) == len(evaluation.points)
-        yield text if everywhere else words("shortcomings.at_point", point=", ".join(points), text=text)
 
 
 def _record(evaluations: Sequence[Evaluation], words: Wording) -> Section:

@@ -7,12 +7,12 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from mugui.budget.measurands import STAGES
 from mugui.budget.tolerances import Tolerance
 from mugui.certificate.content import Block, Entry, Paragraph
-from mugui.certificate.stated import Stated, all_stated, point_names, was_adjusted
+from mugui.certificate.stated import Stated, all_stated, point_names, titles, under, was_adjusted
 from mugui.certificate.wording import Wording
 from mugui.evaluation.conformity import Conformity, Limits, decide, worst
 from mugui.evaluation.evaluate import Evaluation
 from mugui.evaluation.rounding import decimal
-from mugui.evaluation.stages import overall_verdicts
+from mugui.evaluation.stages import overall_verdicts, sections_not_found
 from mugui.evaluation.statement import Statement
 from mugui.expressions.units import uncertainty_unit
 
@@ -73,12 +73,22 @@ def conformity_blocks(evaluations: Sequence[Evaluation], words: Wording) -> list
             # What a budget without an adjustment found is also how the item was left.
             for counted in STAGES if has_stages and not was_adjusted(evaluation) else (stage,):
                 verdicts[counted].append(verdict)
+    not_found = [
+        under(title, section) if section else title
+        for evaluation, title in zip(evaluations, titles(evaluations), strict=True)
+        for section in sections_not_found(evaluation.points)
+    ]
+    remarks = []
+    if not_found:
+        verdicts[STAGES[0]] = []
+        named = "; ".join(filter(None, not_found))
+        remarks.append(words("conformity.not_found_in", sections=named) if named else words("conformity.not_found"))
     entries = [
         Entry(stage, words(f"conformity.{stage if has_stages else 'overall'}"), words(f"verdicts.{worst(own)}"))
         for stage, own in verdicts.items()
         if own
     ]
-    return [*entries, *map(Paragraph, _sentences(stated, has_stages, words))]
+    return [*entries, *map(Paragraph, [*remarks, *_sentences(stated, has_stages, words)])]
 
 
 def _sentences(stated: Sequence[Stated], has_stages: bool, words: Wording) -> Iterator[str]:

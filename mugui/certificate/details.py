@@ -42,10 +42,11 @@ FIELDS = (
     Field("received", "Date of receipt", "date", "Calibration"),
     Field("calibrated", "Date of calibration", "date", "Calibration", required=True),
     Field("place", "Place of calibration", "line", "Calibration"),
-    Field("site", "Site (DCC)", "choice", "Calibration", choices=("not stated", "laboratory", "customer", "other")),
+    Field("site", "Site", "choice", "Calibration", choices=("not stated", "laboratory", "customer", "other")),
     Field("procedure", "Procedure", "lines", "Calibration", required=True),
     Field("conditions", "Environmental conditions", "lines", "Calibration", required=True),
     Field("traceability", "Traceability", "lines", "Calibration", required=True),
+    Field("unaffected", "Not repeated, because", "lines", "Calibration"),
     Field("remarks", "Remarks", "lines", "Calibration"),
     Field("technician", "Calibrated by", "line", "Issue"),
     Field("approver", "Authorised by", "line", "Issue", required=True),
@@ -64,9 +65,14 @@ _DATE_ORDER = (("received", "calibrated", "issued"), ("calibrated", "recalibrati
 _DATE_NAMES = {"received": "receipt", "calibrated": "calibration", "issued": "issue", "recalibration": "recalibration"}
 
 
+def is_away(table: Table) -> bool:
+    """Work away from the laboratory must say where (ISO/IEC 17025, 7.8.2.1 c)."""
+    return table.text("site").strip().casefold() in ("customer", "other")
+
+
 def missing_fields(table: Table) -> list[Field]:
     """The required ones that are empty. An amendment needs both of its own (ISO/IEC 17025, 7.8.8)."""
-    needed = _AMENDMENT if any(table.text(key).strip() for key in _AMENDMENT) else ()
+    needed = [*(_AMENDMENT if any(table.text(key).strip() for key in _AMENDMENT) else ()), *["place"] * is_away(table)]
     return [field for field in FIELDS if (field.required or field.key in needed) and not table.text(field.key).strip()]
 
 

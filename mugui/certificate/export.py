@@ -19,7 +19,7 @@ def export(
     """Returns what keeps the certificate from being issued; if anything, it is marked DRAFT."""
     _suffix(path)
     issue = prepare_issue(budget, sampling, monitor.part(0, 2))
-    for text in write(issue, path, monitor.part(1, 2)):
+    for text in [*write(issue, path, monitor.part(1, 2)), *(f"Notice: {each}" for each in issue.notices)]:
         remark(text)
     return issue.shortcomings
 

@@ -7,15 +7,16 @@ from pathlib import Path
 
 from mugui.budget import cells, file
 from mugui.budget.bayes import plan_of
-from mugui.budget.document import Budget
+from mugui.budget.document import Budget, Table
 from mugui.certificate.compose import compose
 from mugui.certificate.content import Certificate
 from mugui.certificate.details import detail_problems
+from mugui.certificate.stated import titles, under
 from mugui.certificate.wording import Wording, wording_for
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation, Settings, evaluate
 from mugui.methods.bayes.analysis import analyse
 from mugui.methods.montecarlo.results import Sampling
-from mugui.problems import BudgetError, Notice, Place, Problem, refuse
+from mugui.problems import BudgetError, Notice, Place, Problem, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
 
 
@@ -33,6 +34,20 @@ class Issue:
     @property
     def shortcomings(self) -> list[str]:
         return list(self.certificate.draft.reasons) if self.certificate.draft else []
+
+    @property
+    def notices(self) -> list[str]:
+        """Each once, with the points that it is about."""
+        found = []
+        for evaluation, title in zip(self.evaluations, titles(self.evaluations), strict=True):
+            at_points: dict[str, list[str]] = {}
+            for point in evaluation.points:
+                for notice in point.notices:
+                    at_points.setdefault(notice.text, []).append(point.label or f"point {point.index + 1}")
+            for text, points in at_points.items():
+                where = "" if len(points) == len(evaluation.points) else f"At {listed(points, most=6)}: "
+                found.append(under(title, where + text))
+        return found
 
 
 def beside(budget: Budget, name: str, place: Place) -> Path:
@@ -62,9 +77,15 @@ def included(budget: Budget) -> list[Budget]:
             raise refuse(place, f"{name} includes budgets itself. List them all here instead, each once.")
         if path in found:
             raise refuse(place, f"{name} is listed twice.")
-        for key in ("serial", "customer"):
-            if (own := part.certificate.text(key).strip()) and own != budget.certificate.text(key).strip():
+        for key in ("serial", "customer", "maker", "model"):
+            own, first = (each.certificate.text(key).strip() for each in (part, budget))
+            if own and own != first and (first or key in ("serial", "customer")):
                 raise refuse(place, f"{name} has another {key}, '{own}', so it seems to be from another job.")
+        # The certificate's dates of receipt and issue must hold for this calibration too.
+        dates = {key: day for key in ("received", "issued", "recalibration") if (day := budget.certificate.get(key))}
+        if problems := detail_problems(Table({**part.certificate, **dates})):
+            with within(name, place):
+                raise BudgetError(*problems)
         # Its reference standards are judged on its own day of calibration, or failing that on this budget's.
         day = part.certificate.get("calibrated") or budget.certificate.get("calibrated")
         found[path] = part.put(("certificate", "calibrated"), day)

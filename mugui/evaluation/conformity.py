@@ -72,7 +72,7 @@ def caveats(name: str, conformity: Conformity) -> list[Notice]:
         f"No value of {name} can pass under the {conformity.tolerance.rule} rule: the uncertainty is so large beside "
         "the tolerance that the guard bands meet. Lower the uncertainty, or agree on another rule."
     )
-    return [Notice("no-acceptance", text)]
+    return [Notice("no-acceptance", text, name)]
 
 
 def _exact_limits(tolerance: Tolerance, statement: Statement) -> Limits:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Integral
 
 from mugui import limits
@@ -21,6 +22,7 @@ from mugui.methods.parallel import in_order
 from mugui.methods.possibility.bounds import PossibilityAnalysis, PossibilityResult, enclose
 from mugui.problems import BudgetError, Notice, Problem, TextError, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
+from mugui.text.numbers import to_precision_of
 
 _POINTS_WORTH_THREADS = 16
 METHODS = {"gum": "GUM", "mc": "Monte Carlo", "bayes": "Bayesian", "possibility": "Bounds"}
@@ -76,13 +78,48 @@ class PointEvaluation:
     possibility: PossibilityAnalysis | None = None
     results: Mapping[str, Result] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def notices(self) -> list[Notice]:
         sources = self.prepared, self.gum, self.mc, self.bayes, self.possibility
         notices = [notice for source in sources if source for notice in source.notices]
         for name, result in self.results.items():
             notices += caveats(name, result.conformity) if result.conformity else []
-        return list(dict.fromkeys(notices))
+            notices += _prior_decides(result) if self.bayes and self.bayes.prior else []
+        return [self._advised(notice) for notice in dict.fromkeys(notices)]
+
+    def _advised(self, notice: Notice) -> Notice:
+        result = self.results.get(notice.about)
+        applies = notice.advice and result and result.measurand.method == "gum"
+        return replace(notice, text=f"{notice.text} {notice.advice}") if applies else notice
+
+    def restated(self, budget: Budget) -> "PointEvaluation":
+        """With the methods that this budget, which is otherwise the same, states."""
+        methods = {name: budget.results.table(name).text("method", "gum") for name in self.results}
+        if all(methods[name] == result.measurand.method for name, result in self.results.items()):
+            return self
+        return replace(self, results={name: result.stated_by(methods[name]) for name, result in self.results.items()})
+
+
+def _prior_decides(result: Result) -> list[Notice]:
+    name, unit, bayes = result.measurand.name, result.measurand.unit, result.bayes
+    if not (bayes and (alone := bayes.under_reference_prior)):
+        return []
+    verdicts = [
+        conformity.verdict
+        for each in (bayes, alone)
+        if (conformity := replace(result, bayes=each).stated_by("bayes").conformity)
+    ]
+    (low, high), (data_low, data_high) = bayes.shortest, alone.shortest
+    # Half the width is four times the precision, so three parts in four are the prior's.
+    if len(set(verdicts)) < 2 and high - low > (data_high - data_low) / 2:
+        return []
+    ends = " to ".join(to_precision_of(end, (data_high - data_low) / 4, 2) for end in (data_low, data_high))
+    outcome = f", and the verdict {verdicts[1]}" if len(set(verdicts)) > 1 else ""
+    text = (
+        f"The prior, not the readings, decides {name}. The readings alone give {f'{ends} {unit}'.rstrip()}{outcome}. "
+        f"Check that the prior is one of the result itself{f', in {unit}' if unit else ''}, and that you can defend it."
+    )
+    return [Notice("prior-decides", text, name)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,7 +43,7 @@ def _point(point: PointEvaluation, methods: Collection[str]) -> Data:
         "section": point.section,
         "stage": point.stage,
         "results": {name: _result(result, point, methods) for name, result in point.results.items()},
-        "notices": [asdict(notice) for notice in point.notices],
+        "notices": [_picked(notice, "code text") for notice in point.notices],
     }
     if point.gum and "gum" in methods and len(point.results) > 1:
         data["correlations"] = [{"between": pair, "r": r} for pair, r in point.gum.correlations.items()]

@@ -55,7 +55,7 @@ def _result(result: Result, point: PointEvaluation, methods: Collection[str]) ->
     if result.mc and "mc" in methods:
         yield from ("", f"{name}: Monte Carlo", *columns(summaries.monte_carlo_lines(result.mc, unit)))
         if result.mc.validation:
-            yield from paragraph(result.mc.validation.in_words(unit))
+            yield from paragraph(result.mc.validation.in_words(unit, result.measurand.method))
     if result.bayes and point.bayes:
         prior_unit = point.results[point.bayes.plan.result].measurand.unit
         yield from ("", f"{name}: Bayesian", *columns(bayes_lines(result, result.bayes, point.bayes, prior_unit)), "")

@@ -22,23 +22,26 @@ class GlobalRisk:
 
 
 def global_risk(knowledge: Knowledge, tolerance: Tolerance, acceptance: Interval | None) -> GlobalRisk:
-    """The items' true values are normal, centred between the limits."""
-    middle, half = (tolerance.lower + tolerance.upper) / 2, (tolerance.upper - tolerance.lower) / 2
-    population = ScaledT(0.0, half / coverage_factor(tolerance.in_tolerance or 0.0))
+    """The items' true values are normal: centred between two limits, or on the nominal value beside one."""
+    share = tolerance.in_tolerance or 0.0
+    middle = (tolerance.lower + tolerance.upper) / 2 if tolerance.nominal is None else tolerance.nominal
+    lower, upper = tolerance.lower - middle, tolerance.upper - middle
+    reach = min(-lower, upper)
+    population = ScaledT(0.0, reach / coverage_factor(share if tolerance.is_two_sided else 2 * share - 1))
 
     def risks(low: float, high: float) -> tuple[float, float]:
         near = knowledge.U * np.sinh(np.linspace(-3, 3, 801)) / 2
-        edges = np.unique(
-            np.concatenate([population.scale * np.linspace(-8, 8, 801), low + near, high + near, [-half, half]])
-        )
+        edges = np.concatenate([population.scale * np.linspace(-8, 8, 801), low + near, high + near, [lower, upper]])
+        edges = np.unique(edges[np.isfinite(edges)])
         true, shares = (edges[1:] + edges[:-1]) / 2, np.diff(population.cdf(edges))
         accepted = knowledge.cdf(knowledge.value + true - low) - knowledge.cdf(knowledge.value + true - high)
-        conforms = np.abs(true) < half
+        conforms = (lower < true) & (true < upper)
         return float(shares[~conforms] @ accepted[~conforms]), float(shares[conforms] @ (1 - accepted[conforms]))
 
     guard_band = None
     if target := tolerance.max_false_accept:
-        needed = risks(-half, half)[0] > target
-        guard_band = bisect(lambda w: -risks(w - half, half - w)[0], -target, 0.0, half) if needed else 0.0
+        widest = reach if tolerance.is_two_sided else reach + 10 * knowledge.U
+        needed = risks(lower, upper)[0] > target
+        guard_band = bisect(lambda w: -risks(lower + w, upper - w)[0], -target, 0.0, widest) if needed else 0.0
     low, high = acceptance or (middle, middle)
     return GlobalRisk(*risks(low - middle, high - middle), guard_band)

@@ -3,6 +3,7 @@
 from decimal import ROUND_CEILING, ROUND_HALF_UP, Context, Decimal
 
 _WIDE = Context(prec=700)
+_MOST_PLACES = 12
 
 
 def decimal(value: float, digits: int = 12) -> Decimal:
@@ -36,4 +37,7 @@ def round_like(value: float, model: Decimal, mode: str = ROUND_HALF_UP) -> Decim
 
 
 def printed(value: Decimal) -> str:
-    return f"{value:f}"
+    """With an exponent where the zeros would have to be counted."""
+    place = int(value.as_tuple().exponent) if value.is_finite() else 0
+    is_far = place > _MOST_PLACES or (place < -_MOST_PLACES and value.adjusted() < -_MOST_PLACES // 2)
+    return f"{value:e}".replace("e+", "e") if is_far else f"{value:f}"

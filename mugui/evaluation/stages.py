@@ -13,19 +13,34 @@ from mugui.evaluation.summaries import verdict_text
 def points_of_stages(points: Sequence[PointEvaluation]) -> dict[str, list[PointEvaluation]]:
     """An as-found point that was not repeated, under the same section and label, counts as left too."""
     found, left = ([point for point in points if point.stage == stage] for stage in STAGES)
-    repeats, counts = (
-        Counter((point.section, point.label) for point in left),
-        Counter((p.section, p.label) for p in found),
-    )
+    return {STAGES[0]: found} | ({STAGES[1]: left + _unrepeated(found, left)} if left else {})
+
+
+def _unrepeated(found: Sequence[PointEvaluation], left: Sequence[PointEvaluation]) -> list[PointEvaluation]:
+    repeats, counts = (Counter((point.section, point.label) for point in each) for each in (left, found))
     # Where a label occurs more often as found than as left, there is no telling which was repeated, so all count.
-    unrepeated = [p for p in found if not p.label or repeats[p.section, p.label] < counts[p.section, p.label]]
-    return {STAGES[0]: found} | ({STAGES[1]: left + unrepeated} if left else {})
+    return [p for p in found if not p.label or repeats[p.section, p.label] < counts[p.section, p.label]]
+
+
+def read_only_before_adjustment(points: Sequence[PointEvaluation]) -> list[PointEvaluation]:
+    """Those that would count as left although their section was adjusted after they were read."""
+    adjusted = {point.section for point in points if point.stage == STAGES[1]}
+    counted = points_of_stages(points).get(STAGES[1], [])
+    return [point for point in counted if point.stage == STAGES[0] and point.section in adjusted]
+
+
+def sections_not_found(points: Sequence[PointEvaluation]) -> list[str]:
+    """Those that were read only after the adjustment."""
+    found = {point.section for point in points if point.stage == STAGES[0]}
+    return list(dict.fromkeys(point.section for point in points if point.section not in found))
 
 
 def overall_verdicts(points: Sequence[PointEvaluation]) -> dict[str, str]:
     """The worst verdict of each stage. A stage with a point that could not be decided has none."""
     verdicts = {}
     for stage, own in points_of_stages(points).items():
+        if stage == STAGES[0] and sections_not_found(points):
+            continue
         limited = [result for point in own for result in point.results.values() if result.measurand.tolerance]
         decided = [result.conformity.verdict for result in limited if result.conformity]
         if len(decided) == len(limited) and not any(point.problems for point in own) and (verdict := worst(decided)):
@@ -39,6 +54,8 @@ def overall_text(evaluation: Evaluation) -> str:
         return ""
     words = {stage: verdict_text(verdict) for stage, verdict in overall_verdicts(evaluation.points).items()}
     stages = [stage for stage, points in points_of_stages(evaluation.points).items() if points]
+    if read_only_before_adjustment(evaluation.points) and not evaluation.budget.certificate.text("unaffected").strip():
+        words[STAGES[1]] = "not all repeated"
     return "    ".join(
         f"{stage.replace('-', ' ').capitalize()}: {words.get(stage, 'not complete')}" for stage in stages
     )

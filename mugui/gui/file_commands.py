@@ -128,6 +128,10 @@ class FileCommands(QObject):
         if budget := self._load(path):
             self.start(budget)
 
+    def start_job(self, template: Path) -> None:
+        if budget := self._load(template):
+            self.start(jobs.new_job(budget))
+
     def start(self, budget: Budget, unsaved: bool = False) -> None:
         """Untitled, and with the laboratory's own details unless it names one already."""
         if not budget.certificate.text("laboratory") and laboratory_file().exists():

@@ -89,6 +89,7 @@ class Preview(QDialog):
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.notes.setAccessibleName("What is missing, and what was written")
         notes = ["\n".join(f"• {each}" for each in missing), proof.document.obstacle]
+        notes.append("\n".join(f"⚠ {each}" for each in proof.issue.notices))
         notes.append(_TEMPLATE.format(template) if template else "")
         self.notes.setPlainText("\n\n".join(filter(None, notes)))
         self.notes.setPlaceholderText("Nothing is written until you choose a format.")

@@ -25,6 +25,9 @@ class Run:
     point: PointEvaluation
     sampling: Sampling | None = None
 
+    def restated(self, budget: Budget) -> "Run":
+        return self if (point := self.point.restated(budget)) is self.point else replace(self, point=point)
+
 
 def _basis(budget: Budget) -> tuple[Table, dict[str, Table]]:
     """What a run's figures depend on. Choosing which of them is stated outdates none."""
@@ -75,6 +78,8 @@ class Session(QObject):
     """`live` or `runs` is new, or another result is selected."""
     input_selected = Signal()
     sampling_restored = Signal()
+    import_wanted = Signal(str, bool)
+    """A pasted block that has headings, and whether it holds readings and not a budget."""
     told = Signal(str)
     """A passing remark for the status line."""
 
@@ -174,11 +179,18 @@ class Session(QObject):
         for run in reversed(self.runs.values()):
             result = self.result_in(run)
             if result and result.by_method(method) and run.sampling == self.sampling and self.is_current(run):
-                return run, result if result.measurand.method == method else result.stated_by(method)
+                return run, result
         return None
 
+    def validation_remarks(self) -> list[str]:
+        """What a current Monte Carlo run says of the GUM interval, the same in every panel."""
+        for run in reversed(self.runs.values()):
+            if (result := self.result_in(run)) and result.mc and result.mc.validation and self.is_current(run):
+                return [result.mc.validation.in_words(result.measurand.unit, result.measurand.method)]
+        return []
+
     def record(self, method: str, run: Run) -> None:
-        self.runs[method] = run
+        self.runs[method] = run.restated(self.budget)
         self.evaluated.emit()
 
     def problem_at(self, place: Place) -> Problem | None:
@@ -187,6 +199,7 @@ class Session(QObject):
 
     def _show(self, budget: Budget) -> None:
         self.budget, self.result_names = budget, result_names(budget)
+        self.runs = {method: run.restated(budget) for method, run in self.runs.items()}
         self.point = point = min(self.point, budget.point_count - 1)
         self._worker.start(lambda monitor: Run(budget, evaluate_point(Preparer(budget), point, GUM_ONLY, monitor)))
         self.changed.emit()

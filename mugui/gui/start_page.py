@@ -47,7 +47,7 @@ class StartPage(QWidget):
         self.recent = FileList("Recent files", files.open)
         self.examples = FileList("Examples", files.open_copy)
         self.examples.show_files(_shipped("examples"))
-        self.templates = FileList("Templates", files.open_copy)
+        self.templates = FileList("Templates", files.start_job)
         self.templates.show_files(_shipped("templates"))
         self.description = label(wrap=True)
         self.description.setAlignment(Qt.AlignmentFlag.AlignTop)

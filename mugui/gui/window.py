@@ -45,6 +45,7 @@ class MainWindow(QMainWindow):
         self.session.opened.connect(self._show_workbench)
         self.session.undo_stack.indexChanged.connect(self._follow)
         self.session.told.connect(self.workbench.statement_bar.tell)
+        self.session.import_wanted.connect(self._import_text)
         UpdateWatcher(self, self.session)
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
         self.setAcceptDrops(True)
@@ -70,6 +71,11 @@ class MainWindow(QMainWindow):
         from mugui.gui.importing.commands import choose_and_import, import_file
 
         import_file(self, path) if path else choose_and_import(self)
+
+    def _import_text(self, text: str, holds_readings: bool) -> None:
+        from mugui.gui.importing.commands import import_text
+
+        import_text(self, text, holds_readings)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 
 from mugui.evaluation.evaluate import METHODS
+from mugui.gui.example_banner import ExampleBanner
 from mugui.gui.forms.certificate import CertificateForm
 from mugui.gui.forms.model import ModelEditor
 from mugui.gui.forms.results import ResultsForm
@@ -33,6 +34,7 @@ class Workbench(QWidget):
     def __init__(self, session: Session, export: Callable[[], object]) -> None:
         super().__init__()
         self._session = session
+        self.example = ExampleBanner(session)
         self.model = ModelEditor(session)
         self._inputs_table = InputsTable(session)
         self.inputs = Sheet(self._inputs_table, "Inputs")
@@ -68,7 +70,7 @@ class Workbench(QWidget):
         left = split("work", (self.model, 72), (self.tables, 290), (self.panels, 275), vertical=True)
         whole = split("whole", (left, 1020), (self.picker, 330))
         whole.setStretchFactor(0, 1)
-        self.setLayout(column((whole, 1), self.statement_bar, margin=4))
+        self.setLayout(column(self.example, (whole, 1), self.statement_bar, margin=4))
 
         self.inputs.selectionModel().currentChanged.connect(self._select_input)
         session.changed.connect(self._select_input)

@@ -15,6 +15,7 @@ from mugui.expressions.derivatives import Expansion, expand
 from mugui.problems import Notice, listed, refuse
 from mugui.text.numbers import brief
 
+_ADVICE = "State the Monte Carlo result."
 _NONLINEAR = 0.05
 _DOMINANT = 0.3
 """EA-4/02 S9.14: one term dominates where the others together are under this share of it."""
@@ -81,8 +82,8 @@ def propagate(point: PreparedPoint) -> GumAnalysis:
     for name in point.measurands:
         slots = point.slots_used_by(name)
         if wild := [point.inputs[slot].name for slot in slots if math.isinf(point.inputs[slot].u)]:
-            text = f"There is no GUM result for {name}: {listed(wild)} has no finite variance. Use Monte Carlo."
-            notices.append(Notice("gum-unavailable", text))
+            text = f"There is no GUM result for {name}: {listed(wild)} has no finite variance."
+            notices.append(Notice("gum-unavailable", text, name, _ADVICE))
         else:
             results[name], directions[name] = _Propagation(point, expansion, name, slots, notices).result()
     names = [name for name in results if results[name].u]
@@ -205,22 +206,20 @@ class _Propagation:
             where = (
                 f"'{bending.singular}' has no derivative at" if bending.singular else f"'{bending.corner}' turns near"
             )
-            self._notice("nonlinear", f"In the model of {name}, {where} the estimates, so u misleads. Use Monte Carlo.")
+            self._notice("nonlinear", f"In the model of {name}, {where} the estimates, so u misleads.", _ADVICE)
         elif second is None or abs(second - u) > _NONLINEAR * u:
             change = "fail" if second is None else f"change u from {brief(u, 3)} to {brief(second, 3)}{unit}"
-            self._notice(
-                "nonlinear", f"The model of {name} is not linear: second-order terms {change}. Use Monte Carlo."
-            )
+            self._notice("nonlinear", f"The model of {name} is not linear: second-order terms {change}.", _ADVICE)
         elif not u and any(self._u[slot] for slot in bending.inputs):
-            self._notice("nonlinear", f"The model of {name} is flat at the estimates, so u is 0. Use Monte Carlo.")
+            self._notice("nonlinear", f"The model of {name} is flat at the estimates, so u is 0.", _ADVICE)
         wanted = self._point.coverage.probability
         if result.probability < wanted - 0.01:
             self._notice(
                 "low-dof",
                 f"With {brief(result.dof, 3)} degrees of freedom, k = {brief(result.k)} covers only "
                 f"{100 * result.probability:.0f} % for {name}. For {brief(100 * wanted)} % it would be "
-                f"k = {coverage_factor(wanted, whole_dof(result.dof)):.2f}: state the probability instead of k, "
-                "or take more readings.",
+                f"k = {coverage_factor(wanted, whole_dof(result.dof)):.2f}.",
+                "State the probability instead of k, or take more readings.",
             )
         if u:
             slot = int(np.argmax(np.abs(contributions)))
@@ -229,8 +228,9 @@ class _Propagation:
                 self._notice(
                     "dominant-term",
                     f"{each.name} ({each.family.name}) carries nearly all the uncertainty of {name}, so the result "
-                    f"is not normal and k = {result.k:.2f} misleads. State the Monte Carlo interval.",
+                    f"is not normal and k = {result.k:.2f} misleads.",
+                    _ADVICE,
                 )
 
-    def _notice(self, code: str, text: str) -> None:
-        self._notices.append(Notice(code, text))
+    def _notice(self, code: str, text: str, advice: str = "") -> None:
+        self._notices.append(Notice(code, text, self._name, advice))

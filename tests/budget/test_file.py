@@ -117,3 +117,16 @@ def test_long_lists_read_as_tomllib_reads_them(last):
             parse_toml(text)
     else:
         assert parse_toml(text) == expected
+
+
+def test_a_file_has_the_lowest_format_that_holds_it():
+    plain = file.load(SAMPLE)
+    assert "format = 1\n" in file.dumps(plain)
+    for place, value in ((("example",), True), (("certificate", "unaffected"), "Another range")):
+        assert "format = 2\n" in file.dumps(plain.put(place, value))
+
+
+@pytest.mark.parametrize(("cell", "kept"), [(1e308, 1e308), (-1.7e308, -1.7e308), (float("inf"), "inf")])
+def test_any_cell_that_is_saved_opens_again(cell, kept):
+    budget = Budget(freeze({"inputs": {"x": {"value": cell, "readings": [cell, cell]}}}))
+    assert file.loads(file.dumps(budget)).inputs.table("x") == freeze({"value": kept, "readings": [kept, kept]})

@@ -51,5 +51,11 @@ def meter(count):
     return budget(METER).put(("points",), freeze(points))
 
 
+def adjusted_meter():
+    """One point, as found and as left."""
+    point = meter(2).points[0]
+    return meter(2).put(("points",), (point, point.put("stage", "as-left")))
+
+
 def exported(job, path, trials=10_000):
     return export(job, path, Sampling(trials, seed=7))

@@ -7,7 +7,7 @@ from mugui.certificate.content import Figure, ResultTable
 from mugui.certificate.wording import load_wording, wording_for
 from mugui.evaluation.evaluate import Settings, evaluate
 from mugui.methods.montecarlo.results import Sampling
-from tests.certificate.jobs import budget, meter
+from tests.certificate.jobs import adjusted_meter, budget, meter
 
 NORMAL = 'inputs.x = { distribution = "normal", value = 1, u = 0.05%s }\n'
 
@@ -100,7 +100,7 @@ def test_a_draft_gives_its_reason(job, reason):
 
 def test_a_misleading_gum_result_is_no_bar_where_monte_carlo_is_stated():
     text = 'model.equations = ["y = x^2"]\ninputs.x = { distribution = "normal", u = 1 }\nresults.y.method = "mc"'
-    assert composed(budget(text))[0].draft is None
+    assert composed(budget(text), 30_000)[0].draft is None
 
 
 def together(*jobs):
@@ -110,7 +110,7 @@ def together(*jobs):
 
 
 def test_several_budgets_have_their_titles_their_digests_and_the_worst_verdict():
-    first = meter(2).put(("results", "E", "tolerance"), 1000.0)
+    first = adjusted_meter().put(("results", "E", "tolerance"), 1000.0)
     second = budget('title = "AC"\nresults.y.upper_limit = 0.5\n' + NORMAL % "", procedure="Another example")
     certificate, blocks = together(first, second)
     headings = [block.heading for block in blocks["results"] if isinstance(block, ResultTable)]

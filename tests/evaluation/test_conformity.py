@@ -173,3 +173,23 @@ def test_the_cmc_replaces_an_interval_of_no_width():
 def test_the_rounding_reaches_the_verdict(rounding, text, verdict):
     result = result_of(0.2, 0.052, tolerance=0.3, rule="guard-band", rounding=rounding)
     assert (str(result.statement.U), result.conformity.verdict) == (text, verdict)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_global_risks_with_one_limit(side):
+    limit = {"upper_limit" if side > 0 else "lower_limit": 3 + 2 * side}
+    risk = result_of(3, 0.25, nominal=3, in_tolerance=0.9, max_false_accept=0.002, **limit).conformity.risk
+    items = stats.norm(0, 2 / stats.norm.ppf(0.9))
+
+    def accepted(low, high, guard=0):
+        return integrate.quad(lambda x: items.pdf(x) * stats.norm.cdf(2 - guard, x, 0.25), low, high)[0]
+
+    assert (risk.false_accept, risk.false_reject) == pytest.approx((accepted(2, 20), 0.9 - accepted(-20, 2)), rel=1e-3)
+    assert accepted(2, 20, risk.guard_band) == pytest.approx(0.002, rel=1e-3)
+    with pytest.raises(ValueError, match="nominal value on which"):
+        result_of(3, 0.25, in_tolerance=0.9, **limit)
+
+
+def test_a_tiny_result_is_stated_with_an_exponent():
+    assert result_of(6.62607e-34, 6e-39).statement.figures == "y = 6.62607e-34 ± 1.2e-38"
+    assert result_of(0.000002, 6e-10).statement.figures == "y = 0.0000020000 ± 0.0000000012"

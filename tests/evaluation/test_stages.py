@@ -89,7 +89,7 @@ def job(points):
         ([found("a", 0), found("b", 2), left("b", 0)], "fail", "pass"),
         ([found("a", 2), found("b", 2), left("b", 0)], "fail", "fail"),
         ([found("a", 0), left("a", 2)], "pass", "fail"),
-        ([found("a", 2, section="DC"), left("a", 0, section="AC")], "fail", "fail"),
+        ([found("a", 2, section="DC"), left("a", 0, section="AC")], None, "fail"),
         ([found("a", 2), found("a", 0), left("a", 0)], "fail", "fail"),
         ([found("a", 2), left("a", "OVLD")], "fail", None),
         ([found("a", "OVLD"), left("a", 0)], None, "pass"),

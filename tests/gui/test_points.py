@@ -52,9 +52,11 @@ def test_an_adjusted_point_is_repeated_as_left(job):
     job.click_cell(page.sheet, 1, 0)
     page.repeat_as_left()
     job.settle()
-    assert page.overall.text() == "As found: FAIL    As left: not complete"
     job.click_cell(page.sheet, 3, 4)
     job.type("10.01\n")
+    assert page.overall.text() == "As found: FAIL    As left: not all repeated"
+    job.open_tab(job.bench.certificate)
+    job.fill(job.bench.certificate.fields["unaffected"], "Only the 10 V point was trimmed.")
     assert page.overall.text() == "As found: FAIL    As left: PASS"
 
 

@@ -101,7 +101,8 @@ def test_clause_8():
     assert by_monte_carlo(budget_of("y = x", {"x": normal()})).results["y"].mc.validation.validated
     verdict = by_monte_carlo(budget_of("y = x", {"x": bounded()}, coverage={"k": 2})).results["y"].mc.validation
     assert (verdict.d_low, verdict.d_high) == pytest.approx([2 / math.sqrt(3) - 0.9545] * 2, abs=0.003)
-    assert verdict.delta == 0.005 and "not validated" in verdict.in_words()
+    assert verdict.delta == 0.005 and "not validated" in verdict.in_words("", "mc")
+    assert ["State the" in verdict.in_words("", method) for method in ("gum", "mc")] == [True, False]
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def _figures(result: Result, mc: MonteCarloResult, words: Wording) -> list[Row]:
     for pair in zip_longest(summaries.monte_carlo_lines(mc, unit), gum, fillvalue=("", "")):
         rows.append([cell for name, text in pair for cell in (Cell(name, FIGURE_LABEL), Cell(text, TABLE))])
     if mc.validation:
-        rows.append([Cell(mc.validation.in_words(unit), replace(TABLE, rule=""), 0)])
+        rows.append([Cell(mc.validation.in_words(unit, result.measurand.method), replace(TABLE, rule=""), 0)])
     return rows
 
 

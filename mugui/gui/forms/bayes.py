@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Signal
-from PySide6.QtWidgets import QCheckBox, QFileDialog, QWidget
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QLabel, QWidget
 
 from mugui.budget.bayes import PRIOR_KEYS, prior_place
 from mugui.budget.document import EMPTY, Table
@@ -37,6 +37,7 @@ _LABELS |= {
     "values": "Past values",
     "components": "Components",
 }
+_IN_THE_RESULTS_UNIT = ("lower", "upper", "value", "u", "means", "sds", "values")
 _LISTS = ("weights", "means", "sds", "values")
 
 
@@ -77,6 +78,7 @@ class BayesForm(QWidget):
         self.kind.activated.connect(self._choose_kind)
         self.own_prior.clicked.connect(self._toggle_own)
         session.changed.connect(self._follow)
+        session.evaluated.connect(self._name_the_result)
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Show:
@@ -121,8 +123,22 @@ class BayesForm(QWidget):
         shown[self._bandwidth] = table.text("likelihood") == "kernel" or "bandwidth" in table
         for widget, visible in shown.items():
             self._form.setRowVisible(widget, visible)
+        self._name_the_result()
         if self.isVisible():
             self._worker.start(partial(preview_prior, session.budget, session.point, session.sampling.seed))
+
+    def _name_the_result(self) -> None:
+        """A prior is of the result, and is easily typed for the readings instead."""
+        name, live = self._result.currentData() or "", self._session.live
+        unit = result.measurand.unit if live and (result := live.point.results.get(name)) else ""
+        unit = unit or self._session.budget.results.table(name).text("unit")
+        texts: dict[QWidget, str] = {self.kind: f"Prior of {name}"}
+        for key in _IN_THE_RESULTS_UNIT:
+            texts[self.fields[key]] = axis_label(name if key == "value" else _LABELS[key], unit)
+        for field, text in texts.items():
+            if isinstance(caption := self._form.labelForField(field), QLabel):
+                caption.setText(text.replace("&", "&&"))
+                field.setAccessibleName(text)
 
     def _choose_kind(self) -> None:
         if (kind := self.kind.currentData()) != self._prior.text("kind", "reference"):

@@ -36,8 +36,12 @@ def import_clipboard(window: "MainWindow") -> None:
     if not (text := QApplication.clipboard().text()).strip():
         warn(window, "The clipboard holds no text. Copy the cells of a budget, or a column of readings, first.")
         return
+    import_text(window, text)
+
+
+def import_text(window: "MainWindow", text: str, holds_readings: bool | None = None) -> None:
     for grid in attempt(window, "Reading…", "The clipboard was not read.", lambda _: grid_of_text(text, "Clipboard")):
-        _import_grids(window, [grid], "the clipboard")
+        _import_grids(window, [grid], "the clipboard", holds_readings)
 
 
 def import_file(window: "MainWindow", path: Path) -> None:
@@ -67,17 +71,20 @@ def _read(path: Path, monitor: Monitor) -> Imported | Sequence[Grid] | None:
     return read_grids(path, monitor)
 
 
-def _import_grids(window: "MainWindow", grids: Sequence[Grid], name: str) -> None:
+def _import_grids(window: "MainWindow", grids: Sequence[Grid], name: str, holds_readings: bool | None = None) -> None:
     session = window.session
-    answer = ask(window, f"What does {name} hold?", ["An uncertainty &budget", "&Readings"])
-    if answer == "Readings":
+    if holds_readings is None:
+        if not (answer := ask(window, f"What does {name} hold?", ["An uncertainty &budget", "&Readings"])):
+            return
+        holds_readings = answer == "Readings"
+    if holds_readings:
         dialog = ReadingsDialog(window, grids, session.budget, session.input or "", session.point)
         if (choice := preview_readings(dialog)) and choice.budget:
             if window.has_budget:
                 session.edit(choice.budget, "Import readings")
             else:
                 _take(window, choice.budget)
-    elif answer and (imported := preview_budget(window, grids)):
+    elif imported := preview_budget(window, grids):
         _take(window, imported.budget)
 
 

@@ -59,7 +59,7 @@ class BayesPanel(RunPanel):
         if (probability := probability_of_conformity(result, "bayes")) is not None:
             lines.insert(1, ("Probability of conformity", summaries.probability_text(probability)))
         table = [SENSITIVITY_HEADINGS, *sensitivity_rows(bayes)]
-        reading = Reading(lines=lines, cautions=[notice.text for notice in analysis.notices], table=table)
+        reading = Reading(lines=lines, cautions=[notice.text for notice in run.point.notices], table=table)
         return reading, {self.plot: _figure(result, bayes, analysis)}
 
 

@@ -73,7 +73,7 @@ class ComparePanel(RunPanel):
             )
             conforms = "" if probability is None else summaries.probability_text(probability)
             table.append((each.label, *figures, interval, change_text(each.width_change), conforms))
-        remarks = ["Widths are against the GUM's interval."]
+        remarks = ["Widths are against the GUM's interval.", *self.session.validation_remarks()]
         remarks += ["To compare a Bayesian result, choose a prior in its panel."] * (result.bayes is None)
         reading = Reading(table=table, remarks=remarks, cautions=[notice.text for notice in run.point.notices])
         return reading, {self.plot: _figure(result, rows)}

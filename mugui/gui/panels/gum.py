@@ -70,4 +70,5 @@ class GumPanel(QWidget):
             for pair, r in live.point.gum.correlations.items()
             if name in pair
         ]
-        self.readout.show_reading(Reading(lines=summaries.gum_lines(gum, unit) + correlations, cautions=notices))
+        lines, remarks = summaries.gum_lines(gum, unit) + correlations, self._session.validation_remarks()
+        self.readout.show_reading(Reading(lines=lines, remarks=remarks, cautions=notices))

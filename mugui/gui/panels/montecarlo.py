@@ -92,11 +92,11 @@ class MonteCarloPanel(RunPanel):
         mc, unit = result.mc, result.measurand.unit
         ranked = sorted(mc.shares.items(), key=lambda share: -share[1])[:_SHARES_SHOWN]
         shares = ", ".join(f"{name} {100 * share:.0f} %" for name, share in ranked if share >= 0.005)
-        remarks = [mc.validation.in_words(unit)] if mc.validation else []
+        remarks = [mc.validation.in_words(unit, result.measurand.method)] if mc.validation else []
         reading = Reading(
             lines=summaries.monte_carlo_lines(mc, unit),
             remarks=remarks + [f"Shares of the variance: {shares}."] * bool(shares),
-            cautions=[notice.text for notice in run.point.mc.notices],
+            cautions=[notice.text for notice in run.point.notices],
         )
         return reading, {self.histogram: _histogram(mc, result), self.convergence: _convergence(mc, result)}
 

@@ -81,6 +81,13 @@ class BudgetTable(SheetModel):
                 f"{skipped} of the cells were not taken: they fall outside the cells that take input."
             )
 
+    def sends_to_importer(self, text: str, holds_readings: bool) -> bool:
+        from mugui.importers.pasted import has_headings
+
+        if found := has_headings(text, () if holds_readings else self.session.budget.inputs):
+            self.session.import_wanted.emit(text, holds_readings)
+        return found
+
     def draft(self, change: Change | None) -> None:
         with contextlib.suppress(NotEditable, TextError):
             self.session.drafted.emit(

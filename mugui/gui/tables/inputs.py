@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
-
 from mugui.budget import edits
 from mugui.budget.document import Budget, Table, Value
 from mugui.budget.entries import family_of
@@ -38,6 +36,11 @@ _COLUMNS = (
     Column("c·u", 8, "Contribution, in the result's unit.", True),
     Column("Share", 7, "Of the result's variance.", True),
 )
+_UNCHECKED = Column(
+    "⚠ Unit, unchecked",
+    17,
+    "Units are labels only: nothing is converted, so mA adds to mbar. Change this under Results.",
+)
 _COLUMN_OF = {"description": DESCRIPTION, "value": VALUE, "unit": UNIT, "k": DIVISOR, "probability": DIVISOR}
 _COLUMN_OF |= {"dof": DOF, "reliability": DOF, "sensitivity": SENSITIVITY}
 _CHOICES = [name or "readings" for name in FAMILIES]
@@ -56,9 +59,8 @@ class InputsTable(BudgetTable):
         self._rows = {row.input: row for row in result.gum.rows} if result and result.gum else {}
         self.names = list(self.session.budget.inputs)
         name = replace(_COLUMNS[NAME], width=min(max([_COLUMNS[NAME].width, *map(len, self.names)]), 20))
-        if name != self.columns[NAME]:
-            self.columns = (name, *_COLUMNS[1:])
-            self.headerDataChanged.emit(Qt.Orientation.Horizontal, NAME, NAME)
+        unit = _UNCHECKED if self.session.budget.model.text("units") == "labels" else _COLUMNS[UNIT]
+        self.columns = (name, *_COLUMNS[1:UNIT], unit, *_COLUMNS[UNIT + 1 :])
         super().refresh()
 
     def basis(self, row: int) -> Sequence[object] | None:
@@ -92,6 +94,8 @@ class InputsTable(BudgetTable):
 
     def paste(self, text: str, rows: Sequence[int], columns: Sequence[int]) -> None:
         """Rows that bring the names of existing inputs go to those inputs, in whatever order they come."""
+        if self.sends_to_importer(text, holds_readings=False):
+            return
         block, positions = split_block(text), {name: row for row, name in enumerate(self.names)}
         if columns[0] != NAME or not any(line[0].strip() in positions and len(line) > 1 for line in block):
             super().paste(text, rows, columns)

@@ -140,6 +140,8 @@ class PointsTable(ListTable):
         """A row of readings, one a cell, goes into the point's one cell for them."""
         block, first = split_block(text), columns[0]
         read = [column for column, key in enumerate(self.keys) if key[0] == "readings" and column >= first]
+        if first in read and self.sends_to_importer(text, holds_readings=True):
+            return
         width = max(map(len, block), default=0)
         gathers = (
             read and width != len(columns) and first + width > read[0] + 1 and (len(read) == 1 or read[0] == first)

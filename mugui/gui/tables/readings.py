@@ -46,6 +46,8 @@ class ReadingsTable(ListTable):
 
     def paste(self, text: str, rows: Sequence[int], columns: Sequence[int]) -> None:
         """A row, a column or a block, over the readings from the selection on."""
+        if self.sends_to_importer(text, holds_readings=True):
+            return
         pasted = read_list(split_list(text), typed.local_decimal_for(text))
         entries = self.entries(self.session.budget)
         entries = (*entries[: rows[0]], *pasted, *entries[rows[0] + max(len(pasted), len(rows)) :])

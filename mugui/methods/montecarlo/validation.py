@@ -29,7 +29,7 @@ class Validation:
     def validated(self) -> bool:
         return max(self.d_low, self.d_high) <= self.delta
 
-    def in_words(self, unit: str = "") -> str:
+    def in_words(self, unit: str, stated_method: str) -> str:
         unit = f" {uncertainty_unit(unit)}".rstrip()
         figures = (
             f"its ends are {brief(self.d_low, 2)} and {brief(self.d_high, 2)}{unit} from Monte Carlo's; "
@@ -37,7 +37,9 @@ class Validation:
             f"{brief(self.delta)}{unit}"
         )
         verdict = "validated" if self.validated else "not validated"
-        if abs(max(self.d_low, self.d_high) - self.delta) < self.noise:
+        if stated_method != "gum":
+            advice = ""
+        elif abs(max(self.d_low, self.d_high) - self.delta) < self.noise:
             advice = " That is within the noise of this run: run more trials to be sure."
         else:
             advice = "" if self.validated else " State the Monte Carlo result."
