@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 from functools import cache
 
@@ -13,7 +14,7 @@ from mugui.certificate.issue import prepare_issue
 from mugui.methods.montecarlo.results import Sampling
 from mugui.paths import RESOURCES
 from mugui.problems import BudgetError, TextError
-from tests.certificate.jobs import budget, exported, meter
+from tests.certificate.jobs import adjusted_meter, budget, exported, meter
 
 SCHEMA = RESOURCES.parent.parent / "shared/files/dcc/v3.3.0/dcc.xsd"
 NAMES = {"d": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
@@ -33,7 +34,19 @@ def parsed(issue):
     root = etree.fromstring(dcc(issue))
     if SCHEMA.exists():
         schema().assertValid(root)
+    assert_meets_the_schematron(root)
     return root
+
+
+def assert_meets_the_schematron(root):
+    """The rules of PTB's dcc.sch for the elements that are written, apart from the list of countries."""
+    for wanted in ("usedMethods", "usedSoftware", "influenceConditions"):
+        assert not root.xpath(f"//d:measurementResult[not(d:{wanted})]", namespaces=NAMES)
+    for holder in root.xpath("//*[d:content/@lang]", namespaces=NAMES):
+        assert [each.get("lang") for each in holder] == found(root, "d:usedLangCodeISO639_1")
+    assert not root.xpath("//d:content[not(@lang or ../../d:name or ../../d:further)]", namespaces=NAMES)
+    assert all(re.fullmatch(r"v\d{1,3}(\.\d{1,3}){0,3}", each) for each in found(root, "d:release"))
+    assert all(each.split(" ") == each.split() for each in root.xpath("//@refType"))
 
 
 def found(root, path):
@@ -111,7 +124,7 @@ def test_every_shipped_budget_is_valid_and_says_what_is_printed(path):
     rows = [row for block in blocks if isinstance(block, ResultTable) for row in block.rows]
     results = root.findall(".//d:result", NAMES)
     paths = {
-        "value": "d:quantity[@refType='mugui_result']/si:real/si:value",
+        "value": "d:quantity[contains(@refType, 'mugui_result')]/si:real/si:value",
         "low": "si:intervalMin",
         "high": "si:intervalMax",
         "U": "si:valueExpandedMU",
@@ -144,7 +157,7 @@ def test_a_coverage_factor_below_one_becomes_an_interval():
 
 
 def test_stages_limits_and_verdicts():
-    root = parsed(issued(meter(2).put(("results", "E", "tolerance"), 1.0)))
+    root = parsed(issued(adjusted_meter().put(("results", "E", "tolerance"), 1.0)))
     assert found(root, "d:status") == ["beforeAdjustment", "afterAdjustment"]
     assert found(root, "d:metaData/d:conformity") == ["fail", "fail"]
     assert found(root, "d:statement/d:conformity") == ["fail", "fail"]
@@ -160,7 +173,7 @@ def test_a_draft_is_marked_and_invents_nothing():
     assert not found(root, "d:issueDate") + found(root, "d:mainSigner")
 
 
-@pytest.mark.parametrize(("key", "text"), [("country", "Germany")])
+@pytest.mark.parametrize(("key", "text"), [("country", "Germany"), ("country", "UK"), ("country", "EU")])
 def test_what_the_schema_demands_is_asked_for_by_its_key(key, text):
     with pytest.raises(BudgetError) as caught:
         dcc(issued(single(**{key: text})))
@@ -192,3 +205,45 @@ def test_included_budgets_bring_their_results_days_and_standards(tmp_path):
     assert found(root, "si:unit") == [r"\volt", r"\ampere"]
     assert found(root, "d:beginPerformanceDate") + found(root, "d:endPerformanceDate") == ["2026-03-03", "2026-03-04"]
     assert found(root, "d:measuringEquipment//d:value") == ["S1", "EX-7"]
+
+
+def test_each_language_has_its_own_text_and_a_name_has_no_language():
+    root = parsed(issued(meter(2).put(("certificate", "language"), "de,en")))
+    title = root.find(".//d:statement[@refType='mugui_title']/d:name", NAMES)
+    assert [(each.get("lang"), each.text) for each in title] == [
+        ("de", "Kalibrierschein"),
+        ("en", "Calibration certificate"),
+    ]
+    assert found(root, "d:customer/d:name/d:content[not(@lang)]") == ["Example customer"]
+
+
+def test_an_included_budget_has_its_own_procedure_and_conditions(tmp_path):
+    file.save(single(procedure="Second procedure", conditions="20 °C"), part := tmp_path / "part.mugui")
+    root = parsed(issued(single(procedure="First procedure", conditions="23 °C", include=[str(part)])))
+    assert found(root, "d:usedMethod[1]/d:description/*") == ["First procedure", "Second procedure"]
+    assert found(root, "d:influenceCondition/d:data/*/*") == ["23 °C", "20 °C"]
+
+
+ERROR, MEASURED, REFERENCE = "basic_measurementError", "basic_measuredValue", "basic_referenceValue"
+
+
+@pytest.mark.parametrize(
+    ("equation", "result", "roles"),
+    [
+        ("E = V - V_set + dV_cal", {}, {"E": ERROR, "V": MEASURED, "V_set": REFERENCE}),
+        ("E = V - V_set", {"description": "Messabweichung"}, {"E": ERROR, "V": MEASURED, "V_set": REFERENCE}),
+        ("E = V_set - V", {"description": "Error of indication"}, {"E": ERROR, "V_set": MEASURED, "V": REFERENCE}),
+        ("E = V - V_set*1.0001", {}, {"E": ERROR, "V": MEASURED}),
+        ("E = V_set - V", {"description": "Correction"}, {}),
+        ("E = V - V_set", {"description": "Linearity error"}, {}),
+        ("E = (V - V_set)/V_set", {"unit": "%"}, {}),
+        ("E = V + dV_cal", {"description": "Output voltage", "show": []}, {"E": MEASURED}),
+    ],
+)
+def test_an_error_and_its_two_values_are_named_only_where_they_are_those(equation, result, roles):
+    job = meter(2).put(("model", "equations"), (equation,))
+    for key, value in result.items():
+        job = job.put(("results", "E", key), freeze(value))
+    for data in parsed(issued(job)).iterfind(".//d:result/d:data", NAMES):
+        kinds = {each.findtext("si:real/si:label", None, NAMES): each.get("refType").split() for each in data}
+        assert {label: words[0] for label, words in kinds.items() if words[1:]} == roles

@@ -1,6 +1,5 @@
 """The administrative data: the fields that the schema has, and every other word of the certificate as a statement."""
 
-import re
 from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
@@ -8,11 +7,11 @@ from mugui.budget.document import Table
 from mugui.budget.traceability import copies
 from mugui.certificate import details
 from mugui.certificate.content import Entry, Paragraph, Section
-from mugui.certificate.dcc.elements import group, leaf, name, node, texts
+from mugui.certificate.dcc.countries import COUNTRIES, MISTAKEN
+from mugui.certificate.dcc.elements import group, leaf, name, node, software, texts
 from mugui.certificate.dcc.results import VERDICTS
 from mugui.certificate.issue import Issue
 from mugui.problems import refuse
-from mugui.version import __version__
 
 UNKNOWN_COUNTRY = "ZZ"
 _IN_FIELDS = {"laboratory", "customer", "item", "maker", "model", "serial", "technician", "approver"}
@@ -23,10 +22,11 @@ NO_DATE = "0001-01-01"
 
 
 def country_of(table: Table) -> str:
-    code = table.text("country").strip()
-    if code and not re.fullmatch("[A-Za-z]{2}", code):
-        raise refuse(("certificate", "country"), f"Enter the country's two letters (ISO 3166-1), not '{code}'.")
-    return code.upper() or UNKNOWN_COUNTRY
+    code = (text := table.text("country").strip()).upper() or UNKNOWN_COUNTRY
+    if code not in COUNTRIES and code != UNKNOWN_COUNTRY:
+        hint = f" Did you mean '{MISTAKEN[code]}'?" if code in MISTAKEN else ""
+        raise refuse(("certificate", "country"), f"Enter the country's two letters (ISO 3166-1), not '{text}'.{hint}")
+    return code
 
 
 def site_of(table: Table) -> str:
@@ -41,7 +41,6 @@ def administrative_data(issue: Issue) -> Element:
     for block in (block for section in issue.certificate.sections for block in section.blocks):
         if isinstance(block, Entry):
             entries.setdefault(block.key, block)
-    software = node("software", name("mugui"), leaf("release", __version__))
     people = (
         node(
             "respPerson",
@@ -54,7 +53,7 @@ def administrative_data(issue: Issue) -> Element:
     )
     return node(
         "administrativeData",
-        node("dccSoftware", software),
+        node("dccSoftware", software()),
         _core_data(issue),
         node("items", _item(entries)),
         node("calibrationLaboratory", _contact("contact", entries["laboratory"].text)),

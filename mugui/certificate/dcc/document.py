@@ -1,10 +1,12 @@
 """The whole file, and what its author should know about it."""
 
 import re
-from xml.etree.ElementTree import Comment, indent, tostring
+from dataclasses import replace
+from xml.etree.ElementTree import Comment, Element, indent, tostring
 
+from mugui.certificate.compose import compose
 from mugui.certificate.dcc import administration, results
-from mugui.certificate.dcc.elements import group, node
+from mugui.certificate.dcc.elements import group, node, set_languages
 from mugui.certificate.dcc.units import dsi_unit
 from mugui.certificate.excel.text import visible
 from mugui.certificate.issue import Issue
@@ -21,16 +23,24 @@ _ROOT = {
 
 def dcc(issue: Issue) -> bytes:
     comments = [Comment(f" {re.sub('-(?=-)', '- ', visible(text))} ") for text in dcc_notices(issue)]
+    root = _tree(issue)
+    versions = {issue.words.language: root}
+    for words in (issue.words.first, issue.words.second) if issue.words.second else ():
+        versions[words.language] = _tree(replace(issue, certificate=compose(issue.evaluations, words), words=words))
+    set_languages(root, versions)
+    root[:0] = comments
+    indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'.encode()
+
+
+def _tree(issue: Issue) -> Element:
     equipment = group("measuringEquipments", administration.measuring_equipment(issue))
-    root = node(
+    return node(
         "digitalCalibrationCertificate",
         administration.administrative_data(issue),
         node("measurementResults", equipment, *results.measurement_results(issue)),
         **_ROOT,
     )
-    root[:0] = comments
-    indent(root)
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'.encode()
 
 
 def dcc_notices(issue: Issue) -> list[str]:
@@ -38,7 +48,10 @@ def dcc_notices(issue: Issue) -> list[str]:
     results.check_units(issue)
     table, notices = issue.budget.certificate, []
     if administration.country_of(table) == administration.UNKNOWN_COUNTRY:
-        notices.append("The laboratory's country is not entered, so it is written as ZZ, for unknown.")
+        notices.append(
+            "The laboratory's country is not entered, so it is written as ZZ, for unknown. "
+            "PTB's checks reject that: enter the country code."
+        )
     if not administration.site_of(table):
         notices.append("The site of calibration is not stated, so it is written as 'other'.")
     for each in all_stated(*issue.evaluations):

@@ -1,16 +1,18 @@
 """The tables of results, with the figures that the other formats print, as D-SI quantities."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from xml.etree.ElementTree import Element
 
 from mugui.budget import cells
-from mugui.certificate.content import Figure, ResultRow, ResultTable
-from mugui.certificate.dcc.elements import group, leaf, name, node, texts
+from mugui.certificate.content import Figure, Paragraph, ResultRow, ResultTable
+from mugui.certificate.dcc.elements import group, leaf, name, node, software, texts
+from mugui.certificate.dcc.roles import roles
 from mugui.certificate.dcc.units import DsiUnit, dsi_unit
 from mugui.certificate.issue import Issue, within
 from mugui.certificate.stated import Stated, all_stated, was_adjusted
+from mugui.evaluation.evaluate import Evaluation
 from mugui.evaluation.rounding import decimal, printed, round_uncertainty
 from mugui.expressions.units import printed_unit
 from mugui.problems import BudgetError, Problem
@@ -51,28 +53,65 @@ def measurement_results(issue: Issue) -> Iterator[Element]:
     stated = {id(each.statement): each for each in all_stated(*issue.evaluations)}
     for section in issue.certificate.sections:
         for table in (block for block in section.blocks if isinstance(block, ResultTable)):
-            first = stated[id(table.rows[0].statement)]
-            evaluation, stage = first.evaluation, first.point.stage
+            rows = [stated[id(row.statement)] for row in table.rows]
+            evaluation, stage = rows[0].evaluation, rows[0].point.stage
+            names = {each.statement.name for each in rows}
+            kinds = {key: roles([each for each in rows if each.statement.name == key]) for key in names}
+            results = (
+                _result(table, row, each, kinds[each.statement.name])
+                for row, each in zip(table.rows, rows, strict=True)
+            )
             yield node(
                 "measurementResult",
                 name(table.heading or section.heading),
                 texts("description", evaluation.budget.title),
-                _stage(stage, issue.words(f"stages.{stage}")) if was_adjusted(evaluation) else None,
-                node("results", *(_result(table, row, stated[id(row.statement)]) for row in table.rows)),
+                node("usedMethods", *_methods(issue, evaluation)),
+                node("usedSoftware", software()),
+                node("influenceConditions", *_conditions(issue, evaluation, stage)),
+                node("results", *results),
             )
 
 
-def _stage(stage: str, label: str) -> Element:
-    parts = (name(label), leaf("status", _STATUS[stage]), node("data", texts("text", label)))
-    return node("influenceConditions", node("influenceCondition", *parts))
+def _detail(key: str, issue: Issue, evaluation: Evaluation) -> str:
+    """An included budget's own, or else the certificate's."""
+    own, first = (each.certificate.text(key).strip() for each in (evaluation.budget, issue.budget))
+    return own or first or issue.words("certificate.not_entered")
 
 
-def _result(table: ResultTable, row: ResultRow, each: Stated) -> Element:
+def _methods(issue: Issue, evaluation: Evaluation) -> Iterator[Element]:
+    procedure = texts("description", _detail("procedure", issue, evaluation))
+    yield node("usedMethod", name(issue.words("details.procedure")), procedure, refType="mugui_procedure")
+    for section in (each for each in issue.certificate.sections if each.key == "uncertainty"):
+        sentences = texts("description", *(block.text for block in section.blocks if isinstance(block, Paragraph)))
+        yield node("usedMethod", name(section.heading), sentences, refType="basic_uncertainty")
+
+
+def _conditions(issue: Issue, evaluation: Evaluation, stage: str) -> Iterator[Element]:
+    """In words, as they were entered: no figure is read out of them."""
+    if was_adjusted(evaluation):
+        label = issue.words(f"stages.{stage}")
+        yield node(
+            "influenceCondition", name(label), leaf("status", _STATUS[stage]), node("data", texts("text", label))
+        )
+    data = node("data", texts("text", _detail("conditions", issue, evaluation)))
+    yield node("influenceCondition", name(issue.words("details.conditions")), data, refType="mugui_conditions")
+
+
+def _result(table: ResultTable, row: ResultRow, each: Stated, kinds: Mapping[str, str]) -> Element:
+    def tagged(key: str, own: str) -> str:
+        return f"{kinds.get(key, '')} {own}".strip()
+
     headings = {column.key: column.heading for column in table.columns}
     figures = {key: cell.value for key, cell in row.cells.items() if isinstance(cell, Figure)}
     unit = each.statement.unit
     shown = (
-        _quantity(headings[f"input.{key}"], figures[f"input.{key}"], each.point.inputs[key].unit, "mugui_input", key)
+        _quantity(
+            headings[f"input.{key}"],
+            figures[f"input.{key}"],
+            each.point.inputs[key].unit,
+            tagged(key, "mugui_input"),
+            key,
+        )
         for key in each.result.measurand.show
     )
     remarks = []
@@ -85,7 +124,8 @@ def _result(table: ResultTable, row: ResultRow, each: Stated) -> Element:
     if note := str(row.cells.get("note", "")):
         remarks.append(node("metaData", name(headings["note"]), texts("declaration", note), refType="mugui_note"))
     uncertainty = node("si:measurementUncertaintyUnivariate", _uncertainty(each, figures, dsi_unit(unit)))
-    value = _quantity(each.quantity, figures["value"], unit, "mugui_result", each.statement.name, uncertainty, *remarks)
+    kind = tagged(each.statement.name, "mugui_result")
+    value = _quantity(each.quantity, figures["value"], unit, kind, each.statement.name, uncertainty, *remarks)
     return node("result", name(str(row.cells.get("point", "")).strip() or each.quantity), node("data", *shown, value))
 
 
