@@ -5,9 +5,13 @@ spreadsheet program's saving whatever the budgets hold. It shows accidents, but 
 """
 
 import base64
+import hashlib
 import json
+import math
+import re
 import zlib
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -37,9 +41,16 @@ from mugui.version import __version__
 
 RECORD_SHEET = "mugui record"
 FORMAT = 1
+REVISION = 1
+"""Raised with each release that corrects or refuses a figure, so that verifying can name that as the cause."""
 _CHUNK = 32_000
 """A cell holds 32,767 characters."""
+_WORD = re.compile(r"-?\w+(?:\.\w+)?(?:-\d+)?")
+"""A digest, or a figure as a budget's statement prints it."""
 _HEADING = "The budgets and figures as issued, for mugui to reopen and verify. Do not change this sheet."
+
+Cells = Mapping[str, Mapping[str, Any]]
+"""By sheet and cell name, as `snapshot` gives them."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +71,8 @@ class Record:
     """The files' text: the certificate's own, then those that it includes."""
     figures: Sequence[Sequence[IssuedResult]]
     """For each budget."""
-    cells: Mapping[str, Mapping[str, Any]]
-    """By sheet and cell name, as `snapshot` gives them."""
+    cells: Cells
+    revision: int = REVISION
 
 
 def issued_results(evaluation: Evaluation) -> list[IssuedResult]:
@@ -103,6 +114,7 @@ def sealed(package: bytes, issue: Issue, monitor: Monitor) -> bytes:
     record = {
         "format": FORMAT,
         "version": __version__,
+        "revision": REVISION,
         "sampling": {"trials": sampling.trials, "seed": sampling.seed, "digits": sampling.digits},
         "budgets": [file.dumps(evaluation.budget) for evaluation in issue.evaluations],
         "figures": [[asdict(each) for each in issued_results(evaluation)] for evaluation in issue.evaluations],
@@ -126,18 +138,61 @@ def read_record(package: bytes) -> Record:
         packed = base64.b64decode("".join(str(cell.value) for (row, _), cell in sheets[0].cells.items() if row > 1))
         data = json.loads(zlib.decompressobj().decompress(packed, limits.FILE_BYTES))
         record = _parsed(data) if data["format"] <= FORMAT else None
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, zlib.error):
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError, zlib.error):
         raise refuse((), f"The hidden sheet '{RECORD_SHEET}' has been changed, so nothing can be restored.") from None
     if record is None:
         raise refuse((), f"This certificate's record has format {data['format']}. Open it with a newer mugui.")
     return record
 
 
+def _result(name: str, method: str, interval: str, trials: int, unrounded: Any, printed: Any) -> IssuedResult:
+    figures = {key: float(unrounded[key]) for key in ("value", "u", "lower end", "upper end")}
+    texts = {key: str(printed[key]) for key in ("value", "U", "verdict")}
+    return IssuedResult(str(name), str(method), str(interval), int(trials), figures, texts)
+
+
 def _parsed(data: Any) -> Record:
     own = data["sampling"]
     settings = checked_settings((), own["trials"] or "adaptive", own["seed"], min(max(int(own["digits"]), 1), 3))
-    figures = [[IssuedResult(**each) for each in part] for part in data["figures"]]
+    figures = [[_result(**each) for each in part] for part in data["figures"]]
     if not 0 < len(figures) == len(data["budgets"]):
         raise ValueError("each budget has its figures")
     cells = {str(name): dict(sheet) for name, sheet in data["cells"].items()}
-    return Record(str(data["version"]), settings.sampling, [str(text) for text in data["budgets"]], figures, cells)
+    budgets = [str(text) for text in data["budgets"]]
+    return Record(str(data["version"]), settings.sampling, budgets, figures, cells, int(data.get("revision", 0)))
+
+
+def is_sound(record: Record) -> bool:
+    """Whether its own copy of the cells has each budget's SHA-256, and the figures that it says were issued."""
+    words, entries = _words(record.cells), _entries(record.cells)
+    numbers = sorted(each for each in entries if isinstance(each, int | float))
+
+    def has(number: float) -> bool:
+        at = bisect_left(numbers, number)
+        return any(math.isclose(each, number, rel_tol=1e-14) for each in numbers[max(at - 1, 0) : at + 1])
+
+    def is_printed(result: IssuedResult) -> bool:
+        if result.method != "gum":  # Its interval may be printed in place of U.
+            return result.printed["value"] in words
+        figures = result.unrounded
+        return {result.printed["value"], result.printed["U"]} <= words and has(figures["value"]) and has(figures["u"])
+
+    return _digests(record) <= words and all(is_printed(result) for part in record.figures for result in part)
+
+
+def prints_digests(cells: Cells, record: Record) -> bool:
+    return _digests(record) <= _words(cells)
+
+
+def _digests(record: Record) -> set[str]:
+    return {hashlib.sha256(text.encode(errors="replace")).hexdigest() for text in record.budgets}
+
+
+def _entries(cells: Cells) -> Iterator[Any]:
+    for sheet in cells.values():
+        for entry in sheet.values():
+            yield from entry if isinstance(entry, list) else [entry]
+
+
+def _words(cells: Cells) -> set[str]:
+    return {word for each in _entries(cells) if isinstance(each, str) for word in _WORD.findall(each)}

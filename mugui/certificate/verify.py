@@ -2,15 +2,27 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Context, Decimal, DecimalException
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from mugui.budget import file
 from mugui.budget.document import Budget
+from mugui.certificate.excel.recalculation import noise_among
 from mugui.certificate.issue import evaluate_for_issue
-from mugui.certificate.record import IssuedResult, Record, cells_of, issued_results, read_record
+from mugui.certificate.record import (
+    REVISION,
+    Cells,
+    IssuedResult,
+    Record,
+    cells_of,
+    is_sound,
+    issued_results,
+    prints_digests,
+    read_record,
+)
 from mugui.files import read_bytes
 from mugui.methods.montecarlo.validation import numerical_tolerance
 from mugui.problems import BudgetError, refuse
@@ -18,6 +30,8 @@ from mugui.progress import UNWATCHED, Monitor
 from mugui.text.numbers import brief
 from mugui.text.workbook import read_sheets
 from mugui.version import __version__
+
+_WIDE = Context(prec=700)
 
 
 @dataclass(frozen=True)
@@ -29,14 +43,26 @@ class Verification:
     """Between the figures as issued and as computed now."""
     is_identical: bool
     """Whether the figures came out the same to the last printed digit."""
+    is_record_sound: bool
+    """Whether the record's budgets and figures are those in its own copy of the cells."""
+    is_record_confirmed: bool
+    """Whether the visible sheets, too, still print its budgets' SHA-256."""
 
     @property
     def holds(self) -> bool:
-        return not (self.changed_cells or self.differences)
+        return self.is_record_sound and not (self.changed_cells or self.differences)
+
+    @property
+    def was_corrected(self) -> bool:
+        """Whether the figures differ because the program has been corrected since."""
+        return bool(self.differences) and self.is_record_confirmed and self.record.revision < REVISION
 
     def summary(self) -> list[str]:
         sampling, count = self.record.sampling, len(self.changed_cells)
-        if self.differences:
+        intact = "No cell has been changed." if self.is_record_sound else "The visible cells agree with the record."
+        if not self.is_record_sound:
+            again = f"the figures {'DIFFER from' if self.differences else 'agree with'} those in the record."
+        elif self.differences:
             again = "the figures DIFFER from those issued."
         elif self.is_identical:
             again = "the figures are those issued."
@@ -44,11 +70,29 @@ class Verification:
             again = "the sampled figures agree with those issued within their numerical tolerance."
         return [
             f"Issued by mugui {self.record.version}: seed {sampling.seed}, {sampling.trials or 'adaptive'} trials.",
-            f"{count} cell{' has' if count == 1 else 's have'} been CHANGED since."
-            if count
-            else "No cell has been changed.",
+            f"{count} cell{' has' if count == 1 else 's have'} been CHANGED since." if count else intact,
             f"Computed again by mugui {__version__}: {again}",
+            *self._cause(),
         ]
+
+    def _cause(self) -> list[str]:
+        if not self.is_record_sound:
+            return [
+                "The hidden record has been CHANGED: its budgets or figures are not those that the certificate "
+                "printed. Do not rely on a budget that is restored from it."
+            ]
+        if self.was_corrected:
+            return [
+                "The program was corrected after this certificate was issued: the same budget is now computed "
+                "otherwise, or refused. Check the budget, and amend the certificate if its figures were wrong."
+            ]
+        if not self.differences:
+            return []
+        if not self.is_record_confirmed:
+            return ["The visible sheets no longer bear out the record, so the cause of the difference cannot be told."]
+        if self.record.revision > REVISION:
+            return ["The certificate comes from a later mugui, with corrections that this one lacks. Use that one."]
+        return ["No correction of the program explains this. Validate this installation, and the one that issued it."]
 
 
 def verify(path: Path, monitor: Monitor = UNWATCHED) -> Verification:
@@ -56,21 +100,24 @@ def verify(path: Path, monitor: Monitor = UNWATCHED) -> Verification:
     record = read_record(package)
     budgets = [file.loads(text) for text in record.budgets]
     sheets = {sheet.name: cells_of(sheet) for sheet in read_sheets(package, record.cells, monitor)}
-    changed = [line for name, cells in record.cells.items() for line in _changed(name, cells, sheets.get(name))]
+    changed = list(_changed(record.cells, sheets, package))
     differences, is_identical = [], True
     for index, (budget, issued) in enumerate(zip(budgets, record.figures, strict=True)):
         prefix = f"{budget.title or f'Budget {index + 1}'}: " if len(budgets) > 1 else ""
         try:
             now = issued_results(evaluate_for_issue(budget, record.sampling, monitor.part(index, len(budgets))))
         except BudgetError as error:  # The budget is still restored, so that the user can see why.
+            is_identical = False
             differences.append(f"{prefix}It can no longer be computed: {error}")
             continue
-        is_identical &= [each.printed for each in issued] == [each.printed for each in now]
+        is_identical &= [_as_printed(each) for each in issued] == [_as_printed(each) for each in now]
         if len(now) != len(issued):
             differences.append(f"{prefix}{len(issued)} results were issued, and there are now {len(now)}.")
         for before, after in zip(issued, now, strict=False):
             differences += [prefix + line for line in _differences(before, after, record.sampling.digits)]
-    return Verification(record, budgets, changed, differences, is_identical)
+    sound = is_sound(record)
+    confirmed = sound and prints_digests(sheets, record)
+    return Verification(record, budgets, changed, differences, is_identical, sound, confirmed)
 
 
 def restore(budgets: Sequence[Budget], folder: Path, stem: str) -> Path:
@@ -88,13 +135,19 @@ def restore(budgets: Sequence[Budget], folder: Path, stem: str) -> Path:
     return folder / names[0]
 
 
-def _changed(sheet: str, issued: Mapping[str, Any], found: Mapping[str, Any] | None) -> Iterator[str]:
-    if found is None:
-        yield f"The sheet '{sheet}' has been removed or renamed."
-        return
-    for cell in {**issued, **found}:
-        if not _is_same(issued.get(cell), found.get(cell)):
-            yield f"{sheet}!{cell} was {_shown(issued.get(cell))} and is now {_shown(found.get(cell))}."
+def _changed(issued: Cells, found: Cells, package: bytes) -> Iterator[str]:
+    differing = {
+        sheet: [cell for cell in {**cells, **found[sheet]} if not _is_same(cells.get(cell), found[sheet].get(cell))]
+        for sheet, cells in issued.items()
+        if sheet in found
+    }
+    noise = noise_among([(sheet, cell) for sheet in differing for cell in differing[sheet]], issued, found, package)
+    for sheet, cells in issued.items():
+        if sheet not in found:
+            yield f"The sheet '{sheet}' has been removed or renamed."
+        for cell in differing.get(sheet, ()):
+            if (sheet, cell) not in noise:
+                yield f"{sheet}!{cell} was {_shown(cells.get(cell))} and is now {_shown(found[sheet].get(cell))}."
 
 
 def _is_same(issued: Any, found: Any, precision: float = 1e-14) -> bool:
@@ -127,5 +180,13 @@ def _differences(issued: IssuedResult, now: IssuedResult, digits: int) -> Iterat
         if not math.isclose(before := issued.unrounded.get(key, math.nan), figure, rel_tol=1e-13, abs_tol=allowed):
             yield f"{issued.name}: the {key} was {brief(before, 12)} and is now {brief(figure, 12)}."
     for key in now.printed if issued.method == "gum" else ["verdict"]:
-        if issued.printed.get(key) != now.printed[key]:
+        if _as_printed(issued)[key] != _as_printed(now)[key]:
             yield f"{issued.name}: the printed {key} was {issued.printed.get(key)} and is now {now.printed[key]}."
+
+
+def _as_printed(result: IssuedResult) -> dict[str, object]:
+    """Versions differ in where they print an exponent, which changes no figure."""
+    try:
+        return {**result.printed, **{key: str(Decimal(result.printed[key]).normalize(_WIDE)) for key in ("value", "U")}}
+    except DecimalException:
+        return dict(result.printed)

@@ -3,7 +3,7 @@ from dataclasses import replace
 from mugui.certificate.compose import compose
 from mugui.certificate.content import Paragraph, Section
 from mugui.certificate.excel.certificate_sheet import write_certificate
-from mugui.certificate.excel.sheet import new_workbook
+from mugui.certificate.excel.sheet import Sheet, new_workbook
 from mugui.certificate.wording import load_wording
 from mugui.evaluation.evaluate import Settings, evaluate
 from mugui.methods.montecarlo.results import Sampling
@@ -30,3 +30,12 @@ def test_figures_are_numbers_unless_the_language_has_a_decimal_comma():
         sheet = new_workbook().create_sheet()
         write_certificate(sheet, compose(evaluations, load_wording(language)))
         assert mean in [value for row in sheet.values for value in row]
+
+
+def test_a_sheet_has_no_more_page_breaks_than_excel_allows():
+    certificate = compose([evaluate(meter(1), Settings(sampling=Sampling(1000)))], load_wording())
+    sheet = Sheet(new_workbook().create_sheet(), certificate, [100.0])
+    for _ in range(1050):
+        sheet.keep_together(400)
+        sheet.gap(400)
+    assert (len(sheet.worksheet.row_breaks.brk), sheet.next_row) == (1023, 1051)

@@ -7,6 +7,7 @@ import subprocess
 from contextlib import closing
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
@@ -19,6 +20,7 @@ from mugui.evaluation.evaluate import GUM_ONLY, evaluate
 from mugui.paths import RESOURCES
 from tests.certificate.jobs import budget, exported, meter
 
+SAMPLES = Path(__file__).parents[1] / "samples"
 ALWAYS_RECALCULATE = """<?xml version="1.0"?>
 <oor:items xmlns:oor="http://openoffice.org/2001/registry">
 <item oor:path="/org.openoffice.Office.Calc/Formula/Load">
@@ -58,6 +60,7 @@ JOBS = {path.stem: load(path) for path in sorted(RESOURCES.glob("*/*.mugui"))} |
     "under-one-dof": budget('inputs.a = { distribution = "normal", u = 1, reliability = 0.8 }'),
     "points": meter(3),
     "two-rows": budget(TWO_ROWS),
+    "equal": budget("inputs.t.readings = [25.4, 25.4, 25.4]\ninputs.d.readings = [1, 2]"),
 }
 TOTALS = {
     "Combined standard uncertainty": "u",
@@ -86,6 +89,8 @@ def recalculated(written, tmp_path_factory):
     # With false cached values, only a real recalculation gives the right ones.
     false = {cell.coordinate: -1 for row in sheet.iter_rows() for cell in row if cell.data_type == "f"}
     changed.write_bytes(with_results(changed.read_bytes(), {sheet.path.lstrip("/"): false}))
+    for sample in SAMPLES.glob("certificate-*.xlsx"):
+        shutil.copy(sample, written)
     profile, folder = tmp_path_factory.mktemp("profile"), tmp_path_factory.mktemp("recalculated")
     (profile / "user").mkdir()
     (profile / "user" / "registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
@@ -113,6 +118,12 @@ def test_a_workbook_that_a_spreadsheet_program_saved_again_still_verifies(recalc
     for name in ("awkward", "cancelling", "multimeter", "gum-h2-impedance", "field-exposure"):
         found = verify(recalculated / f"{name}.xlsx")
         assert (found.changed_cells, found.differences, found.budgets) == ([], [], [JOBS[name]])
+
+
+@pytest.mark.parametrize(("name", "was_corrected"), [("equal-readings", False), ("share-of-a-level", True)])
+def test_so_does_one_of_the_first_release(recalculated, name, was_corrected):
+    found = verify(recalculated / f"certificate-0.1.0-{name}.xlsx")
+    assert (found.changed_cells, found.holds, found.was_corrected) == ([], not was_corrected, was_corrected)
 
 
 def engine(name):

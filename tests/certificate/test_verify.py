@@ -1,3 +1,10 @@
+import base64
+import hashlib
+import io
+import json
+import re
+import zipfile
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,8 +18,12 @@ from mugui.certificate import verify as verifying
 from mugui.certificate.verify import restore, verify
 from mugui.methods import gum
 from mugui.problems import BudgetError
+from mugui.text.workbook import packed, parts_of, sheet_paths
 from tests.certificate.jobs import budget, exported, meter
 
+SAMPLES = Path(__file__).parents[1] / "samples"
+LEVEL, EQUAL = (SAMPLES / f"certificate-0.1.0-{name}.xlsx" for name in ("share-of-a-level", "equal-readings"))
+"""Issued by the first release: "1 %" of −20 dBm; and readings of 25.4, 25.4, 25.4 and of 0.1, 0.2, −0.3."""
 SAMPLED = 'inputs.x = { distribution = "triangular", value = 1, half_width = 0.5 }\nresults.y.method = "mc"\n'
 
 
@@ -29,7 +40,7 @@ def test_an_untouched_workbook_gives_back_its_budget(path):
 
 
 def test_the_sample_of_record_format_1_opens():
-    found = verify(Path(__file__).parents[1] / "samples" / "certificate-record-1.xlsx")
+    found = verify(SAMPLES / "certificate-record-1.xlsx")
     assert found.holds
     assert found.budgets[0].inputs["x"]["half_width"] == 0.5
 
@@ -56,7 +67,9 @@ def test_changed_added_and_overwritten_cells_are_named(path, capsys):
 def test_an_engine_that_now_gives_another_figure_is_found_out(path, monkeypatch):
     exported(budget('inputs.x = { distribution = "normal", u = 1 }'), path)
     monkeypatch.setattr(gum, "coverage_factor", lambda *_: 2.01)
-    assert any("upper end" in line for line in verify(path).differences)
+    found = verify(path)
+    assert any("upper end" in line for line in found.differences)
+    assert "No correction of the program explains this" in found.summary()[-1]
 
 
 def test_other_trials_agree_within_their_tolerance(path, monkeypatch):
@@ -120,3 +133,117 @@ def test_a_workbook_that_is_open_in_excel_is_not_replaced(path):
     with pytest.raises(BudgetError, match="open in a spreadsheet program"):
         exported(budget(SAMPLED), path)
     assert path.read_text() == "old"
+
+
+def with_cells(source, path, sheets):
+    """Sets what cells hold, by the XML within them."""
+    with zipfile.ZipFile(source) as package:
+        parts, paths = parts_of(package), sheet_paths(package)
+    for sheet, cells in sheets.items():
+        xml = parts[paths[sheet]].decode()
+        for name, (formula, value) in cells.items():
+            old = re.search(rf'<c r="{name}"[^>]*>(<f>.*?</f>)?.*?</c>', xml)
+            kind = ' t="str"' if isinstance(value, str) else ""
+            xml = xml.replace(old[0], f'<c r="{name}"{kind}>{formula or old[1] or ""}<v>{value}</v></c>')
+        parts[paths[sheet]] = xml.encode()
+    path.write_bytes(packed(parts))
+    return path
+
+
+def with_record(source, path, change):
+    text = load_workbook(io.BytesIO(source.read_bytes()))[record.RECORD_SHEET]["A2"].value
+    change(data := json.loads(zlib.decompress(base64.b64decode(text))))
+    text = base64.b64encode(zlib.compress(json.dumps(data).encode())).decode()
+    return with_cells(source, path, {record.RECORD_SHEET: {"A2": ("", text)}})
+
+
+def as_excel_calculates(**more):
+    """Its STDEV of three times 25.4 is √(3/2) of their last bit, and its mean of 0.1, 0.2 and −0.3 is 0."""
+    s = 2**-48 * 1.5**0.5
+    u = s / 3**0.5
+    share = u**2 / (0.07 / 3 + 0.05**2 / 3)
+    row = {"G6": s, "J6": u, "M6": u, "N6": share, "O6": share**2 / 2, "D7": 0}
+    return {
+        "Readings": {"E7": ("", s), "E12": ("", 0)},
+        "Budgets": {name: ("", value) for name, value in row.items()} | more,
+    }
+
+
+def test_the_noise_of_a_recalculation_is_no_change(path):
+    assert verify(EQUAL).holds
+    assert verify(with_cells(EQUAL, path, as_excel_calculates())).holds
+
+
+def test_noise_passes_through_formulas_that_excel_has_shared(path):
+    shared = {
+        "M6": ('<f t="shared" si="0"/>', 2.5e-15),
+        "K6": ('<f t="shared" si="0" ref="K6:M6">J6*H6</f>', 2),
+    }
+    assert verify(with_cells(EQUAL, path, as_excel_calculates(**shared))).holds
+
+
+def test_noise_hides_no_change(path):
+    sheets = as_excel_calculates(L10=("<f>SQRT(SUMSQ(M6:M8))*0.99</f>", 0.1539))
+    sheets["Readings"]["A4"] = ("", 25.400000001)
+    changed = verify(with_cells(EQUAL, path, sheets)).changed_cells
+    assert [line.split()[0] for line in changed] == ["Budgets!L10", "Readings!A4"]
+
+
+def test_equal_readings_have_no_spread_in_any_spreadsheet(path):
+    exported(verify(EQUAL).budgets[0], path)
+    assert load_workbook(path)["Readings"]["E7"].value.startswith("=IF(MAX($A$4:$E$4)=MIN($A$4:$E$4),0,")
+
+
+def test_a_figure_that_is_now_refused_is_put_down_to_the_program_and_its_budget_restored(tmp_path, capsys):
+    assert cli.main(["verify", str(LEVEL), "--restore", str(tmp_path)]) == 1
+    said = capsys.readouterr().out
+    assert ("The program was corrected" in said, "CHANGED" in said) == (True, False)
+    assert file.load(tmp_path / f"{LEVEL.stem}.mugui").inputs["P_read"]["half_width"] == "1 %"
+
+
+@pytest.mark.parametrize(
+    ("source", "change"),
+    [
+        (LEVEL, lambda data: data.update(budgets=[data["budgets"][0].replace('"1 %"', '"2 %"')])),
+        (EQUAL, lambda data: data.update(budgets=[data["budgets"][0].replace("0.05", "0.06")])),
+        (EQUAL, lambda data: data.update(budgets=[data["budgets"][0].replace("Example customer", "Another")])),
+        (EQUAL, lambda data: data["figures"][0][0]["unrounded"].update(u=0.1554)),
+        (EQUAL, lambda data: data["figures"][0][0]["printed"].update(U="0.47")),
+    ],
+)
+def test_a_changed_record_is_not_put_down_to_the_program(path, source, change):
+    found = verify(with_record(source, path, change))
+    assert (found.holds, found.was_corrected) == (False, False)
+    assert "record has been CHANGED" in found.summary()[-1]
+
+
+def test_no_cause_is_given_where_the_sheets_lack_the_digest_of_the_record(path):
+    def change(data):
+        old, new = (data["budgets"][0].replace("0.05", width) for width in ("0.05", "0.06"))
+        cells = json.dumps(data["cells"]).replace(*(hashlib.sha256(each.encode()).hexdigest() for each in (old, new)))
+        data.update(budgets=[new], cells=json.loads(cells))
+
+    found = verify(with_record(EQUAL, path, change))
+    assert found.changed_cells
+    assert "cannot be told" in found.summary()[-1]
+
+
+def test_a_later_program_is_not_called_an_earlier_one(path):
+    found = verify(with_record(LEVEL, path, lambda data: data.update(revision=record.REVISION + 1)))
+    assert "a later mugui" in found.summary()[-1]
+
+
+def test_the_budgets_lose_their_comments_and_the_printed_digests_are_theirs(path, tmp_path):
+    for name, job in (("second", meter(1)), ("first", meter(2).put(("certificate", "include"), ("second.mugui",)))):
+        (tmp_path / f"{name}.mugui").write_text("# Copied from Previous Customer\n" + file.dumps(job), encoding="utf-8")
+    exported(file.load(tmp_path / "first.mugui"), path)
+    printed = str(list(load_workbook(path)["Record"].values))
+    for text in record.read_record(path.read_bytes()).budgets:
+        assert hashlib.sha256(text.encode()).hexdigest() in printed
+        assert "Previous Customer" not in text
+
+
+@pytest.mark.parametrize("figures", ["value = -1.2e-36, u = 1e-38", "value = 0, u = 1e-15", "value = 3e20, u = 1e17"])
+def test_figures_with_an_exponent_verify(path, figures):
+    exported(budget(f'inputs.x = {{ distribution = "normal", {figures} }}'), path)
+    assert verify(path).holds

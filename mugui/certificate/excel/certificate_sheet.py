@@ -26,7 +26,6 @@ from mugui.certificate.excel.sheet import (
     page_width,
 )
 from mugui.certificate.excel.text import width_of
-from mugui.evaluation.rounding import printed
 
 _LABEL_WIDTH, _LEAST_WIDTH, _WIDEST_TEXT = 135.0, 32.0, 84.0
 _ROOM_TO_SIGN, _UNDER_HEADING = 36.0, 3.0
@@ -159,11 +158,11 @@ def _rows(sheet: Sheet, block: Block) -> list[Row]:
 
 
 def _cell(content: Figure | str, style: Style, span: int) -> Cell:
-    """A number, where a spreadsheet shows it as it is printed: with a decimal point, and within its digits."""
+    """A number, where a spreadsheet shows it as it is printed: with a decimal point, no exponent and few digits."""
     if isinstance(content, str):
         return Cell(content, style, span)
     _, digits, exponent = content.value.as_tuple()
     places = max(0, -int(exponent))
-    if content.text != printed(content.value) or len(digits) > _EXCEL_DIGITS or places > _EXCEL_PLACES:
+    if content.text != f"{content.value:f}" or len(digits) > _EXCEL_DIGITS or places > _EXCEL_PLACES:
         return Cell(content.text, style, span)
     return Cell(float(content.value), replace(style, number_format=f"0.{'0' * places}".rstrip(".")), span)

@@ -66,15 +66,17 @@ class ReadingsSheet:
             sheet.add([Cell(value, style) for value in values[start : start + across]])
         cells = f"$A${first}:${_COLUMNS[-1]}${sheet.next_row - 1}"
 
-        def statistic(key: str, function: str, value: float, digits: int = 5) -> Formula:
+        def statistic(key: str, formula: str, value: float, digits: int = 5) -> Formula:
             label = Cell(self._words(f"readings.{key}"), replace(TABLE, rule="", across="right"), across - 1)
-            sheet.add([label, figure(Formula(f"{function}({cells})", value), digits)])
+            sheet.add([label, figure(Formula(formula, value), digits)])
             return Formula(sheet.reference(f"${_COLUMNS[-1]}${sheet.next_row - 1}"), value)
 
         mean = series.mean(readings)
+        # Excel's STDEV of equal readings can be rounding noise, which would then count as a contribution.
+        spread = f"IF(MAX({cells})=MIN({cells}),0,STDEV({cells}))"
         return Series(
             sheet.reference(cells),
-            statistic("count", "COUNT", len(values), 8),
-            statistic("mean", "AVERAGE", mean, digits_to_show(mean, each.u)),
-            statistic("s", "STDEV", series.standard_deviation(readings)) if len(values) > 1 else None,
+            statistic("count", f"COUNT({cells})", len(values), 8),
+            statistic("mean", f"AVERAGE({cells})", mean, digits_to_show(mean, each.u)),
+            statistic("s", spread, series.standard_deviation(readings)) if len(values) > 1 else None,
         )
