@@ -10,6 +10,8 @@ from mugui.problems import BudgetError, Problem, refuse
 _LONG_KEY = re.compile(r"""(?m)^[\[ \t]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){40}""")
 _WHOLE_NUMBERS = re.compile(r"=\s*+\[[-+0-9,\s]*+\]")
 _HINTS = (
+    (r"^\s*(```|~~~)", "This line is the fence around a block of code, copied with it. Delete it, and its twin."),
+    (r"[\u3000\uff01-\uff5e]", "The line has full-width characters: outside quotation marks, type them half-width."),
     (r"[“”„‘’]", 'Use straight quotation marks, ", as Notepad types them.'),
     (r"\u00a0", "The line has a no-break space: type it again."),
     (r"=.*[0-9],[0-9]|=.*;", "Numbers in the file take a decimal point, and lists take commas."),

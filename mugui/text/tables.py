@@ -16,7 +16,7 @@ from mugui.text.counting import refuse_too_many_readings
 from mugui.text.decoding import decode
 from mugui.text.numbers import NUMBER, DecimalSign, decimal_sign_of, exact, parse_number
 from mugui.text.separators import SPACES, ends_in_quotes, find_separator, split_line, spread
-from mugui.text.workbook import SheetCell, SheetCells, cell_name, read_sheets
+from mugui.text.workbook import SheetCell, SheetCells, cell_name, read_sheets, unescaped
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"PK\x05\x06", bytes.fromhex("d0cf11e0"))
 _MOST_LINES = limits.READINGS + 10_000
@@ -181,4 +181,4 @@ def _cell_text(cell: SheetCell) -> str:
         return cell.formula
     if isinstance(cell.value, datetime.datetime):
         return cell.value.isoformat(" ").removesuffix(" 00:00:00")
-    return exact(cell.value) if _is_number(cell.value) else str(cell.value).strip()
+    return exact(cell.value) if _is_number(cell.value) else unescaped(str(cell.value)).strip()

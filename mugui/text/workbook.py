@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator, Mapping
@@ -15,6 +16,8 @@ from mugui.progress import UNWATCHED, Cancelled, Monitor
 
 _OLD_OR_ENCRYPTED = bytes.fromhex("d0cf11e0")
 _RELATIONSHIP = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
+_STRICT = re.compile(rb"""(?<=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
+_ESCAPES = re.compile("(?:_x[0-9A-Fa-f]{4}_)+")
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +44,12 @@ def cell_name(row: int, column: int) -> str:
     return f"{letters}{row}"
 
 
+def unescaped(text: str) -> str:
+    """A cell's text as Excel shows it: the file has _x000D_ for a carriage return (ECMA-376, ST_Xstring)."""
+    text = _ESCAPES.sub(lambda run: bytes.fromhex(re.sub("[_x]", "", run[0])).decode("utf-16-be", "replace"), text)
+    return re.sub(r"[\x00-\x08\x0b-\x1f]", " ", re.sub(r"\r\n?", "\n", text))
+
+
 @contextmanager
 def as_workbook() -> Iterator[None]:
     """A damaged package can fail in a great many ways, all of which mean the same to the user."""
@@ -56,6 +65,24 @@ def as_workbook() -> Iterator[None]:
 
 
 def open_package(content: bytes) -> zipfile.ZipFile:
+    return zipfile.ZipFile(io.BytesIO(_ordinary(content)))
+
+
+def _ordinary(content: bytes) -> bytes:
+    """A Strict Open XML workbook differs in its namespaces, and is given the usual ones."""
+    with _within_limits(content) as package, as_workbook():
+        if "_rels/.rels" not in package.namelist() or not _STRICT.search(package.read("_rels/.rels")):
+            return content
+        parts = parts_of(package)
+    for name, part in parts.items():
+        if name.endswith((".xml", ".rels")):
+            part = _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", part)
+            part = re.sub(rb"(/2006/(?:relationships/)?(?:extended|custom))Properties", rb"\1-properties", part)
+            parts[name] = re.sub(rb'(<(?:\w+:)?workbook\s[^<>]*?)conformance="strict"', rb"\1", part, count=1)
+    return packed(parts)
+
+
+def _within_limits(content: bytes) -> zipfile.ZipFile:
     """zipfile never unpacks more than an entry declares, so the declared sizes bound the work."""
     if content.startswith(_OLD_OR_ENCRYPTED):
         raise refuse((), "This is an old .xls workbook, or one with a password. Save it as .xlsx with no password.")
@@ -94,7 +121,7 @@ def sheet_paths(package: zipfile.ZipFile) -> dict[str, str]:
 def read_sheets(content: bytes, only: Collection[str] | None = None, monitor: Monitor = UNWATCHED) -> list[SheetCells]:
     from openpyxl import load_workbook
 
-    open_package(content)
+    content = _ordinary(content)
     with as_workbook(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # Of features that it would drop if it saved the file.
         book = load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
