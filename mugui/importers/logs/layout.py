@@ -5,23 +5,35 @@ import re
 import numpy as np
 
 from mugui.importers.logs.log import Indices, Layout
-from mugui.importers.logs.shapes import EMPTY, FIGURES, PLAIN, SUMMARY, WITH_UNIT, WORD, Shapes, shapes_of
-from mugui.importers.logs.units import is_unit
+from mugui.importers.logs.printouts import printout_of
+from mugui.importers.logs.records import figure_of
+from mugui.importers.logs.rejoining import rejoined
+from mugui.importers.logs.shapes import (
+    EMPTY,
+    FIGURES,
+    PLAIN,
+    REMARK,
+    STAMP,
+    SUMMARY,
+    WITH_UNIT,
+    WORD,
+    Shapes,
+    shapes_of,
+)
+from mugui.importers.logs.units import is_unit, is_unit_label
 from mugui.problems import refuse
 from mugui.progress import UNWATCHED, Monitor
 from mugui.text.numbers import decimal_sign_of
 from mugui.text.separators import spread
-from mugui.text.tables import Grid, figure_in
+from mugui.text.tables import Grid
 
-_UNIT_LABEL = re.compile(r"(?i)(?:y_)?units?(?:_label)?:?|einheit|unité|unidad|unidade")
 _PREAMBLE_ROWS = 40
 
 
-def is_unit_label(text: str) -> bool:
-    return bool(_UNIT_LABEL.fullmatch(text))
-
-
 def find_layout(grid: Grid, monitor: Monitor = UNWATCHED) -> Layout:
+    if printout := printout_of(grid):
+        return printout.layout()
+    grid = rejoined(grid)
     return layout_of(grid, shapes_of(grid, monitor))
 
 
@@ -35,10 +47,10 @@ def layout_of(grid: Grid, shapes: Shapes) -> Layout:
     is_ruled = [re.fullmatch(r"[-*]{4,}", "".join(grid.rows[row])) for row in rows[[0, -1]]]
     if len(rows) > 2:
         rows = rows[bool(is_ruled[0]) : len(rows) - bool(is_ruled[1])]
-    rows = _trimmed(rows, shapes, usual)
+    rows = _trimmed(_without_preamble(grid, rows, shapes, usual), shapes, usual)
     heading, units = _headings(grid, shapes, int(rows[0]), places)
     sample = (
-        figure_in(text)
+        figure_of(text)
         for row in rows[spread(len(rows))].tolist()
         for column, (text, kind) in enumerate(zip(grid.rows[row][:100], shapes[row], strict=False))
         if kind in FIGURES and (not grid.cells or isinstance(grid.cells[row, column].value, str))
@@ -65,6 +77,19 @@ def _tables(grid: Grid, shapes: Shapes, rows: Indices, places: list[int]) -> lis
     return np.split(rows, starts[1:])
 
 
+def _without_preamble(grid: Grid, rows: Indices, shapes: Shapes, usual: str) -> Indices:
+    """Unlabelled figures at the top, such as a serial number: with no time stamp, or alone above several columns."""
+
+    def is_preamble(row: int) -> bool:
+        shape = shapes[row]
+        if STAMP in usual and STAMP not in shape:
+            return True
+        return shape == PLAIN and len(usual) > 1 and len(grid.rows[row]) == 1
+
+    top = rows[: min(_PREAMBLE_ROWS, len(rows) // 2)].tolist()
+    return rows[next((index for index, row in enumerate(top) if not is_preamble(row)), len(top)) :]
+
+
 def _trimmed(rows: Indices, shapes: Shapes, usual: str) -> Indices:
     """Without headings such as '10 V', or figures at the foot that are labelled or lack the first column."""
     if len(rows) > 1 and WITH_UNIT not in usual and WITH_UNIT in shapes[rows[0]] and PLAIN not in shapes[rows[0]]:
@@ -82,6 +107,7 @@ def _trimmed(rows: Indices, shapes: Shapes, usual: str) -> Indices:
 
 def _headings(grid: Grid, shapes: Shapes, first: int, places: list[int]) -> tuple[int | None, int | None]:
     above = [row for row in range(first - 1, max(-1, first - _PREAMBLE_ROWS), -1) if shapes[row].strip(EMPTY + "m")]
+    above = [row for row in above if REMARK not in shapes[row]]
 
     def texts(row: int) -> list[str]:
         cells = grid.rows[row]
@@ -91,6 +117,8 @@ def _headings(grid: Grid, shapes: Shapes, first: int, places: list[int]) -> tupl
         """A heading such as T looks like a unit."""
         found = [text for text in texts(row) if text != "-"]
         units = [text for text in found if is_unit(text) or text[0] + text[-1] in ("[]", "()")]
+        if len(units) < len(found) and all(re.fullmatch("[A-UW-Z]", text) for text in units):
+            return False
         return 2 * sum(len(text) >= shortest for text in units) >= max(len(found), 1)
 
     near = [row for row in above[:4] if 2 * len(texts(row)) >= len(places) or (texts(row) and holds_units(row))]

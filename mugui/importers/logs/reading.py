@@ -15,19 +15,26 @@ from mugui.arrays import frozen
 from mugui.files import read_bytes
 from mugui.importers import touchstone
 from mugui.importers.logs.cells import ColumnReader
-from mugui.importers.logs.layout import find_layout, is_unit_label, layout_of
+from mugui.importers.logs.companions import Companions, doubts_about, find_companions
+from mugui.importers.logs.headings import name_above_lines, names_and_units, row_of, unit_of
+from mugui.importers.logs.layout import find_layout, layout_of
 from mugui.importers.logs.log import Column, Indices, Layout, Log
+from mugui.importers.logs.printouts import Printout, printout_of
+from mugui.importers.logs.records import Record, figure_of
+from mugui.importers.logs.rejoining import rejoined
 from mugui.importers.logs.shapes import EMPTY, FIGURES, MARK, READINGS, STAMP, WORD, Shapes, shapes_of
-from mugui.importers.logs.units import is_unit, tidy, unit_in_heading
 from mugui.problems import BudgetError, Notice, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
 from mugui.text.counting import refuse_too_many_readings, too_many_readings
 from mugui.text.numbers import DecimalSign, decimal_sign_of
 from mugui.text.separators import SPACES, spread
-from mugui.text.tables import Grid, figure_in, grids_of
+from mugui.text.tables import Grid, grids_of
 
 _BATCH = 2000
 _CHANNEL = re.compile(r"(?i)ch(?:an(?:nel)?)?\.?|kanal|canal|voie")
+_DATED = re.compile(r"(?i)(?:.*[ _])?(?:date(?:.?time)?|datum|fecha|time(?:.?stamp)?|zeit(?:stempel)?)(?:[ _].*)?")
+_SERIAL_DAYS = 32_874, 73_051
+"""1990 to 2100, as spreadsheets number the days."""
 _TOUCHSTONE_START = re.compile(
     rb"(?i)(?:[ \t]*(?:![^\n]*)?\r?\n)*[ \t]*(?:\[version\]|#[ \t]*[kmg]?hz[ \t]+[szyhg][ \t]+(?:db|ma|ri)\b)"
 )
@@ -75,37 +82,28 @@ def _log_of_network(network: touchstone.Network, name: str) -> Log:
 
 
 def log_of(grid: Grid, layout: Layout | None = None, monitor: Monitor = UNWATCHED) -> Log:
-    shapes = shapes_of(grid, monitor.part(0, 2))
-    layout = layout or layout_of(grid, shapes)
+    if layout:
+        chosen = layout.first_row, layout.last_row, layout.heading_row, layout.unit_row
+        if layout.first_row > layout.last_row or any(not 0 <= (row or 0) < len(grid.rows) for row in chosen):
+            raise refuse((), f"Choose rows from 1 to {len(grid.rows)}, with the first not after the last.")
+    if printout := printout_of(grid):
+        layout = layout or printout.layout()
+        readers, notices = _read_lines(printout, layout, monitor)
+    else:
+        grid = rejoined(grid)
+        shapes = shapes_of(grid, monitor.part(0, 2))
+        layout = layout or layout_of(grid, shapes)
+        readers, notices = _read_table(grid, shapes, layout, monitor.part(1, 2))
     first, last = layout.first_row, layout.last_row
-    if first > last or any(
-        not 0 <= (row or 0) < len(grid.rows) for row in (first, last, layout.heading_row, layout.unit_row)
-    ):
-        raise refuse((), f"Choose rows from 1 to {len(grid.rows)}, with the first not after the last.")
-    usual = shapes.usual(slice(first, last + 1))
-    is_read = np.zeros(len(grid.rows), bool)
-    is_read[shapes.fitting(usual)] = True
-    is_read[:first] = is_read[last + 1 :] = False
-    is_read[[first, last]] = True
-    rows = np.flatnonzero(is_read)
-    notices = [*grid.notices, *_left_out(grid, shapes, layout, is_read, usual)]
-    readers = _readers(grid, shapes, layout, rows, notices)
-    unit_columns = _unit_columns(grid, layout, rows, readers)
-    for start in range(0, len(rows), _BATCH):
-        monitor.part(1, 2).report(start / len(rows))
-        batch = rows[start : start + _BATCH]
-        width = max(reader.index for reader in readers) + 2
-        cells = [*zip_longest(*(grid.rows[row][:width] for row in batch.tolist()), fillvalue="")]
-        cells += [("",) * len(batch)] * (width - len(cells))
-        for reader in readers:
-            reader.take(batch, cells[reader.index], cells[reader.index + 1] if reader.index in unit_columns else None)
-        if sum(reader.count for reader in readers) > limits.READINGS:
-            raise too_many_readings()
     columns = tuple(column for reader in readers for column in reader.columns())
     notices += [notice for reader in readers for notice in reader.notices]
     if not columns:
         raise refuse((), f"Rows {first + 1} to {last + 1} hold no readings, only overload marks or text.")
-    if first == last and layout.heading_row is None and len(columns) > 1 and len({c.unit for c in columns}) == 1:
+    if len(dates := [*filter(_holds_dates, columns)]) < len(columns):
+        columns = tuple(column for column in columns if column not in dates)
+        notices += [Notice("dates", f"{each.name} was left out: it holds dates as day numbers.") for each in dates]
+    is_one_row = first == last and layout.heading_row is None and not printout
+    if is_one_row and len(columns) > 1 and len({column.unit for column in columns}) == 1:
         values = frozen(np.concatenate([column.values for column in columns]))
         skipped = len(readers) - len(columns)
         columns = (Column(f"Row {first + 1}", columns[0].unit, values, np.full(len(values), first), skipped),)
@@ -113,7 +111,67 @@ def log_of(grid: Grid, layout: Layout | None = None, monitor: Monitor = UNWATCHE
     return Log(columns, tuple(notices), layout, grid.name)
 
 
-def _readers(grid: Grid, shapes: Shapes, layout: Layout, rows: Indices, notices: list[Notice]) -> list[ColumnReader]:
+def _holds_dates(column: Column) -> bool:
+    if column.unit or not _DATED.fullmatch(column.name):
+        return False
+    return bool(_SERIAL_DAYS[0] <= column.values.min() and column.values.max() <= _SERIAL_DAYS[1])
+
+
+def _read_lines(printout: Printout, layout: Layout, monitor: Monitor) -> tuple[list[ColumnReader], list[Notice]]:
+    grid, notices = printout.grid, [each for each in printout.grid.notices if each.code != "separator"]
+    name = name_above_lines(grid, layout)
+    unit = unit_of(name if layout.unit_row is None else grid.lines[layout.unit_row], notices)
+    counter = ColumnReader(grid, 0, "Number", "", None, is_printout=True)
+    reader = ColumnReader(grid, 1, name or "Reading", unit, layout.decimal or printout.decimal, is_printout=True)
+    unread, like_readings = [], []
+    for start in range(0, len(grid.lines), _BATCH):
+        monitor.report(start / len(grid.lines))
+        lines = {}
+        for row in range(start, min(start + _BATCH, len(grid.lines))):
+            if (line := printout.line(row)) and layout.first_row <= row <= layout.last_row:
+                lines[row] = line
+            elif grid.lines[row].strip():
+                unread.append(row)
+                like_readings.append(bool(line) or printout.is_doubtful(row))
+        counter.take_records((row, Record(line.counter)) for row, line in lines.items() if line.counter)
+        reader.take_records((row, line.record) for row, line in lines.items())
+        if counter.count + reader.count > limits.READINGS:
+            raise too_many_readings()
+    notices += _left_out(grid, layout, np.array(unread, np.intp), np.array(like_readings, bool))
+    return [counter, reader] if reader.count else [], notices + printout.notices
+
+
+def _read_table(
+    grid: Grid, shapes: Shapes, layout: Layout, monitor: Monitor
+) -> tuple[list[ColumnReader], list[Notice]]:
+    first, last = layout.first_row, layout.last_row
+    fitting = shapes.fitting(shapes.usual(slice(first, last + 1)))
+    is_read = np.zeros(len(grid.rows), bool)
+    is_read[fitting] = True
+    is_read[:first] = is_read[last + 1 :] = False
+    is_read[[first, last]] = True
+    rows, unread = np.flatnonzero(is_read), np.flatnonzero(~is_read & (shapes.of_row > 0))
+    notices = [*grid.notices, *_left_out(grid, layout, unread, np.isin(unread, fitting))]
+    readers = _readers(grid, shapes, layout, rows, notices)
+    width = max(max((reader.index + 1, *own.statuses)) for reader, own in readers) + 1
+    for start in range(0, len(rows), _BATCH):
+        monitor.report(start / len(rows))
+        batch = rows[start : start + _BATCH]
+        cells = [*zip_longest(*(grid.rows[row][:width] for row in batch.tolist()), fillvalue="")]
+        cells += [("",) * len(batch)] * (width - len(cells))
+        for reader, own in readers:
+            texts: Sequence[str] = cells[reader.index]
+            if own.sign is not None:
+                texts = [text and sign + text for sign, text in zip(cells[own.sign], texts, strict=True)]
+            reader.take(batch, texts, None if own.unit is None else cells[own.unit], own.codes(cells))
+        if sum(reader.count for reader, _ in readers) > limits.READINGS:
+            raise too_many_readings()
+    return [reader for reader, _ in readers], notices
+
+
+def _readers(
+    grid: Grid, shapes: Shapes, layout: Layout, rows: Indices, notices: list[Notice]
+) -> list[tuple[ColumnReader, Companions]]:
     kinds: dict[int, Counter[str]] = {}
     counts = shapes.counts(rows)
     for shape, count in counts.items():
@@ -124,46 +182,43 @@ def _readers(grid: Grid, shapes: Shapes, layout: Layout, rows: Indices, notices:
         index
         for index, tally in sorted(kinds.items())
         if sum(tally[kind] for kind in READINGS) >= max(1, tally[WORD] / 4, tally[STAMP] * 2)
+        and (any(tally[kind] for kind in FIGURES) or tally[MARK] == len(rows))
     ]
+    no_numbers = refuse((), f"Rows {layout.first_row + 1} to {layout.last_row + 1} hold no column of numbers.")
     if not places:
-        raise refuse((), f"Rows {layout.first_row + 1} to {layout.last_row + 1} hold no column of numbers.")
-    names, units = ([] if row is None else list(grid.rows[row]) for row in (layout.heading_row, layout.unit_row))
-    if grid.separator == SPACES:
-        names, units = (_aligned(each, counts.most_common(1)[0][0]) for each in (names, units))
-    elif names and not grid.cells and len(places) > 1 and places[-1] >= len(names):
+        raise no_numbers
+    shape = counts.most_common(1)[0][0]
+    names = row_of(grid, layout.heading_row, shape)
+    if grid.separator != SPACES and names and not grid.cells and len(places) > 1 and places[-1] >= len(names):
         told = f"The readings have more columns than the headings in line {(layout.heading_row or 0) + 1}."
         if grid.separator == "," and all(cell.lstrip("+-").isdigit() for cell in grid.rows[rows[0]][len(names) - 1 :]):
             raise refuse((), f"{told} Commas seem to be both separator and decimal sign. Save it with semicolons.")
         notices.append(Notice("headings", f"{told} Check that each name belongs to its column."))
-    sample = [(row, grid.rows[row]) for row in rows[spread(len(rows))].tolist()]
-    notices += _about_columns(names, [cells for _, cells in sample], kinds, places)
+    some = {row: grid.rows[row] for row in rows[spread(len(rows))].tolist()}
+    sample = {index: [cells[index] if index < len(cells) else "" for cells in some.values()] for index in kinds}
+    headings = {index: names[index] if index < len(names) else "" for index in kinds}
+    found = find_companions(headings, sample, kinds, places)
+    notices += [*_about_columns(headings, sample, kinds, places), *doubts_about(headings, sample, found)]
+    taken = {index for own in found.values() for index in (own.sign, *own.statuses)}
+    if not (places := [index for index in places if index not in taken]):
+        raise no_numbers
     readers = []
-    for index in places:
-        name = " ".join(names[index].split()) if index < len(names) else ""
-        unit = (
-            tidy(units[index]) if index < len(units) and units[index] != "-" and not is_unit_label(units[index]) else ""
+    for index, (name, unit) in names_and_units(grid, layout, shape, places, notices).items():
+        figures = (
+            figure_of(text)
+            for row, text in zip(some, sample[index], strict=True)
+            if text and (not grid.cells or isinstance(grid.cells[row, index].value, str))
         )
-        texts = (
-            figure_in(cells[index])
-            for row, cells in sample
-            if index < len(cells) and cells[index] and (not grid.cells or isinstance(grid.cells[row, index].value, str))
-        )
-        decimal = decimal_sign_of(texts) or layout.decimal
-        if any(kinds[index][kind] for kind in FIGURES) or kinds[index][MARK] == len(rows):
-            readers.append(
-                ColumnReader(grid, index, name or f"Column {index + 1}", unit or unit_in_heading(name), decimal)
-            )
-    if not readers:
-        raise refuse((), f"Rows {layout.first_row + 1} to {layout.last_row + 1} hold no column of numbers.")
+        reader = ColumnReader(grid, index, name, unit, decimal_sign_of(figures) or layout.decimal)
+        readers.append((reader, found.get(index, Companions())))
     return readers
 
 
 def _about_columns(
-    names: list[str], sample: list[Sequence[str]], kinds: dict[int, Counter[str]], places: list[int]
+    headings: dict[int, str], sample: dict[int, list[str]], kinds: dict[int, Counter[str]], places: list[int]
 ) -> Iterator[Notice]:
     for index, tally in kinds.items():
-        name = (names[index] if index < len(names) else "") or f"Column {index + 1}"
-        texts = [cells[index] for cells in sample if index < len(cells) and cells[index]]
+        name, texts = headings[index] or f"Column {index + 1}", [*filter(None, sample[index])]
         if _CHANNEL.fullmatch(name) and 1 < len(set(texts)) < len(texts):
             yield Notice("channels", f"'{name}' changes from row to row, so each column mixes several channels.")
         elif index not in places and texts and not tally[STAMP]:
@@ -172,31 +227,8 @@ def _about_columns(
                 yield Notice("text-column", f"{name} was left out: most of its cells are not plain numbers.")
 
 
-def _aligned(headings: list[str], shape: str) -> list[str]:
-    """Between spaces, a comment sign, a unit or the time after a date is a cell with nothing to match it."""
-    headings = headings[1:] if headings[:1] in (["#"], ["%"], ["!"]) and len(headings) > len(shape) else headings
-    for extra in re.finditer(f"(?<={STAMP}){STAMP}|(?<=[{FIGURES}]){WORD}", shape):
-        if headings and len(headings) < len(shape):
-            headings.insert(extra.start(), "")
-    return headings if len(headings) == len(shape) else []
-
-
-def _unit_columns(grid: Grid, layout: Layout, rows: Indices, readers: list[ColumnReader]) -> set[int]:
-    """The columns whose units stand in the next one."""
-    sample = [grid.rows[row] for row in rows[spread(len(rows), 30)].tolist()]
-    found = set()
-    for index in (reader.index for reader in readers):
-        heading = "" if layout.heading_row is None else grid.text(layout.heading_row, index + 1)
-        texts = [cells[index + 1] for cells in sample if index + 1 < len(cells) and cells[index + 1]]
-        is_unnamed = not heading or grid.separator == SPACES
-        if is_unit_label(heading) or (is_unnamed and 2 * sum(map(is_unit, texts)) > len(sample)):
-            found.add(index)
-    return found
-
-
-def _left_out(grid: Grid, shapes: Shapes, layout: Layout, is_read: NDArray[np.bool_], usual: str) -> Iterator[Notice]:
-    unread = np.flatnonzero(~is_read & (shapes.of_row > 0))
-    is_like_readings = np.isin(unread, shapes.fitting(usual)) & (unread != layout.heading_row)
+def _left_out(grid: Grid, layout: Layout, unread: Indices, is_like_readings: NDArray[np.bool_]) -> Iterator[Notice]:
+    is_like_readings = is_like_readings & (unread != layout.heading_row)
     for code, place, rows in (
         ("rows-above", "above the readings, though like them", unread[(unread < layout.first_row) & is_like_readings]),
         ("rows-between", "between the readings", unread[(unread > layout.first_row) & (unread < layout.last_row)]),

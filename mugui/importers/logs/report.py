@@ -1,7 +1,6 @@
 """A log's columns for the command line."""
 
 import math
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,8 @@ from mugui.text.numbers import brief, to_precision_of
 
 
 def columns_json(log: Log) -> dict[str, Any]:
-    return {"columns": [*map(_figures, log.columns)], "notices": [*map(asdict, _notices(log))]}
+    notices = [{"code": each.code, "text": each.text} for each in _notices(log)]
+    return {"columns": [*map(_figures, log.columns)], "notices": notices}
 
 
 def log_text(log: Log) -> str:

@@ -2,27 +2,22 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from mugui.importers.logs.codes import is_mark
 from mugui.importers.logs.log import Indices
-from mugui.importers.logs.units import FULL_WIDTH, is_unit
+from mugui.importers.logs.records import LONGEST, record_in
 from mugui.progress import Monitor
-from mugui.text.numbers import NUMBER
 from mugui.text.tables import Grid
 from mugui.text.workbook import cell_name
 
-EMPTY, PLAIN, WITH_UNIT, MARK, STAMP, SUMMARY, WORD = ".nqmtsw"
+EMPTY, PLAIN, WITH_UNIT, MARK, STAMP, SUMMARY, WORD, REMARK = ".nqmtswr"
 FIGURES = PLAIN + WITH_UNIT
 READINGS = FIGURES + MARK
 
-_MARK = re.compile(
-    r"[+-]?(?:ovld|ovl|o\.?l\.?|0\.?l|o\.?f|ovf|(?:over|under)[ _-]?(?:load|flow|range)?|undef(?:ined)?"
-    r"|nan|inf(?:inity)?|n/a|open|burnout|err|invalid|[-–—*?+]+|##+|#[a-z/0]+[!?]?|∞|0\.#[a-z]+0*)(?: \S{1,4})?",
-    re.IGNORECASE,
-)
 _STAMP = re.compile(
     r"0{1,4}([-/.])0{1,2}\1(?:0{4}|0{1,2})(?![0.,]).*|"
     r"(?:[\[@]|(?:[a-zä]{3,9}[.,]? ){1,2})?0(?:[^:]{0,30}0)?:00.*|0{8}[T_]0{4,6}Z?"
@@ -35,44 +30,51 @@ _SUMMARY = re.compile(
     r"|summe|anzahl|moyenne|[ée]cart.type|m[eé]dia|promedio|desv\w+)\b.*",
     re.IGNORECASE,
 )
-_UNIT = re.compile(r"(?![eE]$)(?:[^\W\d_]|[°%℃℉])(?:[^\W\d_]|[/·%°]|\^-?[0-9]){0,11}(?: (?:[AD]C|[CF]))?")
+_COMMENT = re.compile(r"(?i)(?:#{1,3}(?!#)|[%!;'*$&]+|//|/\*|rem\b|--(?=\s*\w))(?!n/[av]|[a-z/0]+[!?]$)")
+_SETTING = re.compile(
+    r"(?i)\W*(?:\w+[ _])?(?:serial\w*|s/?n|serien\w*|model+|firmware|version|interval+|rate|nplc|resolution|capacity"
+    r"|operator|user|id|address|baud\w*)(?:[ _.-]+(?:no|nr|number))?\W*(?:\(\w+\)\W*)?"
+)
 _STATISTIC = r"(?:AVERAGE|STDEV|MIN|MAX|MEDIAN|COUNT|SUM|VAR)[.A-Z]*\(\$?{0}\$?[0-9]+:\$?{0}\$?[0-9]"
-_ACCOUNTANTS_NEGATIVE = re.compile(r"\(([0-9]+[.,][0-9.,]+)\)|([0-9][0-9.,]*)-")
 _ZEROS = bytes.maketrans(b"123456789", b"000000000")
-_LONGEST_CELL = 200
 _MOST_REMEMBERED = 100_000
 
 
-def number_and_unit(text: str) -> tuple[str, str] | None:
-    if len(text) > _LONGEST_CELL:
-        return None
-    text = text if text.isascii() else text.translate(FULL_WIDTH)
-    if negative := _ACCOUNTANTS_NEGATIVE.fullmatch(text):
-        return f"-{negative[1] or negative[2]}", ""
-    if not (match := NUMBER.match(text)):
-        return None
-    unit = text[match.end() :].strip()
-    return (match[0], unit) if not unit or _UNIT.fullmatch(unit) or is_unit(unit) else None
+def is_setting(text: str) -> bool:
+    """Whether this is the label of something such as a serial number."""
+    return len(text) < 40 and bool(_SETTING.fullmatch(text))
 
 
 def kind_of(text: str) -> str:
     if not text:
         return EMPTY
-    zeroed = re.sub("[0-9]", "0", text[:_LONGEST_CELL])
-    if _MARK.fullmatch(zeroed):
+    zeroed = re.sub("[0-9]", "0", text[:LONGEST])
+    if is_mark(zeroed):
         return MARK
     if _STAMP.fullmatch(zeroed):
         return STAMP
-    if parts := number_and_unit(text):
-        return WITH_UNIT if parts[1] else PLAIN
+    if record := record_in(text):
+        return WITH_UNIT if record.unit else PLAIN
     return SUMMARY if _SUMMARY.fullmatch(zeroed) else WORD
 
 
-def _shape(cells: Iterable[str]) -> str:
+def shape_of(cells: Sequence[str]) -> str:
     shape = "".join(map(kind_of, cells)).rstrip(EMPTY)
+    if _is_remark(cells, shape):
+        return REMARK + shape[1:]
     # A labelled statistic beside the readings is no part of their row.
     beside = re.search(r"(?<=[nqm])\.*s[nq]\.*w?$|(?<=[nqm])\.+[sw]", shape[:500])
     return shape[: beside.start()] if beside and SUMMARY in beside[0] else shape
+
+
+def _is_remark(cells: Sequence[str], shape: str) -> bool:
+    """A comment, or a setting with its value. Either may stand among headings."""
+    if not any(kind in shape for kind in FIGURES):
+        return False
+    if _COMMENT.match(cells[0]) and (shape[0] != MARK or len(cells[0]) < 3):
+        return True
+    first = len(shape) - len(shape.lstrip(EMPTY + STAMP))
+    return shape[first] == WORD and is_setting(cells[first])
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +95,8 @@ class Shapes:
 
         def weight(shape: str) -> float:
             is_labelled = shape.lstrip(EMPTY)[:1] in (WORD, SUMMARY)
-            figures = sum(map(shape.count, FIGURES))
-            return min(figures, 4 + figures / 100) * (8 if STAMP in shape else 1) * (0.1 if is_labelled else 1)
+            figures, trust = sum(map(shape.count, FIGURES)), 0.002 if REMARK in shape else 0.1 if is_labelled else 1
+            return min(figures, 4 + figures / 100) * (8 if STAMP in shape else 1) * trust
 
         counts = self.counts(rows)
         return max(counts, key=lambda shape: weight(shape) * (counts[shape] - 0.8), default="")
@@ -106,11 +108,13 @@ class Shapes:
 def _fits(shape: str, usual: str) -> bool:
     pairs = [*zip(shape, usual, strict=False)]
     first = next(((own, other) for own, other in pairs if own != EMPTY), (EMPTY, EMPTY))
+    if REMARK in shape and REMARK not in usual:
+        return False
     if WORD in shape and not any(kind in shape for kind in FIGURES + STAMP):
         return False
     if STAMP in usual and not any(kind in shape for kind in FIGURES + STAMP):
         return False
-    if first[0] == WORD and first[1] not in (WORD, SUMMARY):
+    if first[0] == WORD and first[1] not in (WORD, SUMMARY, REMARK):
         return False
     before_last_figure = pairs[: max(map(usual.rfind, FIGURES)) + 1]
     if first[0] == SUMMARY != first[1] or any(a == SUMMARY and b not in (SUMMARY, WORD) for a, b in before_last_figure):
@@ -132,7 +136,7 @@ def shapes_of(grid: Grid, monitor: Monitor) -> Shapes:
             # Rows that differ only in their digits have one shape.
             key = "\0".join(cells).encode(errors="replace").translate(_ZEROS)
             if (index := known.get(key)) is None:
-                index = distinct.setdefault(_shape(cells), len(distinct))
+                index = distinct.setdefault(shape_of(cells), len(distinct))
                 if len(known) < _MOST_REMEMBERED:
                     known[key] = index
             of_row[row] = index

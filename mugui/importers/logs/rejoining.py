@@ -1,0 +1,61 @@
+"""Numbers that a table's separator cuts apart: at a sign that stands alone, or between groups of digits."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+from mugui.problems import Notice
+from mugui.text.separators import SPACES, spread
+from mugui.text.tables import Grid, grid_of_text
+
+_APART = re.compile(r"(?<![^\sA-Z,])([-+−]) +(?=[.,]?[0-9])")
+_GROUPS = {
+    mark: re.compile(rf"(?<![0-9.])[0-9]+\.[0-9]{{3}}(?:(?:{mark}[0-9]{{3}})+{mark}|{mark}(?=0))[0-9]{{1,3}} ?[^\W\d_]")
+    for mark in (",", SPACES)
+}
+
+
+def rejoined(grid: Grid) -> Grid:
+    return _with_signs_joined(_with_groups_joined(grid))
+
+
+def _rewritten(grid: Grid, change: Callable[[str], str]) -> Grid:
+    return replace(grid_of_text("\n".join(map(change, grid.lines)), grid.name), notices=grid.notices)
+
+
+def _with_groups_joined(grid: Grid) -> Grid:
+    """As in 20.1,5.000,000,021 MHz, where only the last group has a unit."""
+    if not (groups := _GROUPS.get(grid.separator)):
+        return grid
+    lines = [line for row in spread(len(grid.lines)) if re.search(r"[0-9]\.[0-9]", line := grid.lines[row][:2000])]
+    found = [match for line in lines if (match := groups.search(line))]
+    if 2 * len(found) <= len(lines) or not any(
+        re.search("[, ]0[0-9]|Hz", each.string[each.start() : each.end() + 2]) for each in found
+    ):
+        return grid
+    return _rewritten(grid, lambda line: groups.sub(lambda match: match[0].replace(grid.separator, ""), line))
+
+
+def _with_signs_joined(grid: Grid) -> Grid:
+    """A dash may also stand for an empty cell. The lines then have equal numbers of words as they are."""
+    if grid.separator != SPACES:
+        return grid
+    rows = [row for row in spread(len(grid.lines)) if re.search("[0-9]", grid.lines[row])]
+    signs = {row: found for row in rows if (found := _APART.findall(grid.lines[row]))}
+    if not signs:
+        return grid
+    before = Counter(len(grid.lines[row].split()) for row in rows)
+    after = Counter(len(grid.lines[row].split()) - len(signs.get(row, ())) for row in rows)
+    gain = max(after.values()) - max(before.values())
+    if gain > 0 or any("+" in found for found in signs.values()):
+        return _rewritten(grid, lambda line: _APART.sub(r"\1", line))
+    width = before.most_common(1)[0][0]
+    doubtful = [row for row in signs if len(grid.lines[row].split()) >= width]
+    if not doubtful or (gain < 0 and all(len(grid.lines[row].split()) == width for row in doubtful)):
+        return grid
+    told = (
+        f"Line {doubtful[0] + 1} has a dash that stands apart from the next figure. It was not read as a minus sign. "
+        "If it is one, remove the spaces after it."
+    )
+    return replace(grid, notices=(*grid.notices, Notice("sign", told)))
