@@ -24,9 +24,10 @@ from mugui.gui.widgets.layouts import button, caption, column, holding, label, r
 from mugui.gui.workers import Worker
 from mugui.importers.imported import Imported
 from mugui.importers.sheets.conversion import Conversion, convert
+from mugui.importers.sheets.divisors import DIVISORS
 from mugui.importers.sheets.guessing import guess_mapping
 from mugui.importers.sheets.mapping import Mapping, Role
-from mugui.importers.sheets.rows import DIVISORS, UNCONFIRMED
+from mugui.importers.sheets.rows import UNCONFIRMED
 from mugui.importers.sheets.view import View
 from mugui.problems import BudgetError
 from mugui.text.numbers import brief

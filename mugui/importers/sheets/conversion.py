@@ -1,6 +1,6 @@
 """A mapped sheet as a budget with no equation, its total set beside the sheet's."""
 
-import re
+import math
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,13 +10,16 @@ from mugui import limits
 from mugui.budget.document import Budget, freeze
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
 from mugui.expressions.parser import is_name
+from mugui.expressions.units import printed_unit
 from mugui.importers.imported import Imported
-from mugui.importers.sheets.mapping import Mapping, Role
-from mugui.importers.sheets.rows import UNCONFIRMED, SheetRow
+from mugui.importers.sheets.guessing import is_described
+from mugui.importers.sheets.mapping import UNCERTAINTIES, Mapping, Role
+from mugui.importers.sheets.result import is_product, result_unit, total_of
+from mugui.importers.sheets.rows import SheetRow, Source
+from mugui.importers.sheets.sensitivities import parsed
 from mugui.importers.sheets.view import Figure, View
-from mugui.importers.sheets.vocabulary import unit_in
 from mugui.methods.gum import GumResult
-from mugui.problems import listed, refuse
+from mugui.problems import BudgetError, listed, refuse
 from mugui.text.numbers import brief
 from mugui.text.tables import Grid
 
@@ -31,6 +34,8 @@ class Conversion:
     gum: GumResult
     agrees: bool | None
     """None where the sheet has no total."""
+    misfits: int
+    """How many figures in the sheet's rows differ from ours."""
 
 
 def budget_from(grid: Grid, mapping: Mapping) -> Imported:
@@ -43,57 +48,74 @@ def convert(grid: Grid, mapping: Mapping) -> Conversion:
         raise refuse((), "Mark the budget's rows, and a column of limits, standard uncertainties or contributions.")
     if len(mapping.rows) > limits.INPUTS:
         raise refuse((), f"The table has more sources than the limit of {limits.INPUTS:,}.")
-    rows = [SheetRow(view, mapping, row) for row in mapping.rows]
-    total = _total(view, mapping)
-    unit = _result_unit(rows, total)
-    inputs = {name: row.entry(unit) for name, row in zip(_names(rows), rows, strict=True)}
+    total = total_of(view, mapping)
+    rows = [SheetRow(view, mapping, row, keeps_shares=True) for row in mapping.rows]
+    if not any(row.base for row in rows):
+        return _converted(view, mapping, total, False)
+    # Shares of the estimates add as they are in a product, and multiplied by the estimates in a sum.
+    outcomes: list[Conversion | BudgetError] = []
+    first = is_product(rows, total)
+    for keeps_shares in (first, not first):
+        try:
+            outcomes.append(_converted(view, mapping, total, keeps_shares))
+        except BudgetError as error:
+            outcomes.append(error)
+    likely, other = outcomes
+    if isinstance(likely, BudgetError):
+        if isinstance(other, BudgetError) or not other.agrees:
+            raise likely
+        return other
+    tried = [each for each in outcomes if isinstance(each, Conversion)]
+    return max(tried, key=lambda each: (bool(each.agrees), -each.misfits))
+
+
+def _converted(view: View, mapping: Mapping, total: Figure | None, keeps_shares: bool) -> Conversion:
+    rows = [SheetRow(view, mapping, row, keeps_shares) for row in mapping.rows]
+    result = result_unit(rows, total)
+    sources = [row.read(result) for row in rows]
+    if doubtful := [row for row in rows if row.may_be_weighted]:
+        if any(source.is_weighted for source in sources):
+            renamed = {Role.STANDARD: Role.CONTRIBUTION, Role.STANDARD_UNIT: Role.CONTRIBUTION_UNIT}
+            columns = {renamed.get(role, role): column for role, column in mapping.columns.items()}
+            return _converted(view, replace(mapping, columns=columns), total, keeps_shares)
+        for row in doubtful:
+            row.cells.remarks.append("Its u is multiplied by the sensitivity. Check that the sheet has not done so.")
+    units = [result.unit, *(str(source.entry["unit"] or "") for source in sources)]
+    unreadable = [f"'{unit}'" for unit in dict.fromkeys(units) if not parsed(unit)]
+    # A row with no sensitivity follows its unit, and is checked against the result's.
+    inputs = {
+        name: source.entry | ({"sensitivity": None} if source.converts and not unreadable else {})
+        for name, source in zip(_names(rows), sources, strict=True)
+    }
+    description = f"Relative to {result.basis}" if result.basis else None
     content = {
         "title": _title(view, mapping) or None,
-        "model": {"units": "labels"},
+        "model": {"units": "labels"} if unreadable else None,
         "coverage": {"k": mapping.k} if mapping.k else None,
         "inputs": inputs,
-        "results": {_RESULT: {"unit": unit}} if unit else None,
+        "results": {_RESULT: {"description": description, "unit": result.unit}} if result.unit else None,
     }
     budget = Budget()
     for key, value in content.items():
         budget = budget.put((key,), None if value is None else freeze(value))
     gum = evaluate(budget, GUM_ONLY).checked().points[0].results[_RESULT].gum
-    assert gum is not None
-    remarks = [_comparison(view, mapping, gum.u, unit, total), *filter(None, [mapping.assumption])]
-    remarks += [notice.text for notice in grid.notices] + _row_remarks(rows) + _left_out(view, mapping)
+    if gum is None:
+        raise refuse((), "A contribution is too large to work with. Check the divisors and sensitivities.")
+    agrees, comparison = _comparison(view, mapping, gum, sources, printed_unit(result.unit), total)
+    remarks = [comparison, *filter(None, [mapping.assumption])]
+    if unreadable:
+        remarks.append(
+            f"Unit checking is off, because {listed(unreadable, most=5)} cannot be read as a unit. "
+            "A row added later is not converted: give it a sensitivity."
+        )
+    if result.basis:
+        remarks.append(f"The budget is relative to {result.basis}: its rows are combined as shares.")
+    remarks += [notice.text for notice in view.grid.notices] + _row_remarks(rows) + _left_out(view, mapping)
     if any(entry["value"] for entry in inputs.values()):
         remarks.append(
             f"With no equation, the estimate is the sum of sensitivity × input: {brief(gum.value, 10)}. Check it."
         )
-    return Conversion(Imported(budget, remarks), gum, total.agrees_with(gum.u * mapping.total_k) if total else None)
-
-
-def _total(view: View, mapping: Mapping) -> Figure | None:
-    if mapping.total is None or (total := view.figure(*mapping.total)) is None:
-        return None
-    row, column = mapping.total
-    after = view.text(row, column + 1)
-    is_unit = (
-        len(after) < 9 and not re.search(r"^[\d.,#∞-]|[= ]|^inf", after) and not view.holds_figure(row, column + 1)
-    )
-    is_below = bool(mapping.headings) and row > mapping.headings[-1]
-    units = [
-        total.unit,
-        view.text(row, mapping.columns.get(Role.UNIT)).strip("-–")
-        if is_below and mapping.columns.get(Role.UNIT) != column
-        else "",
-        after if is_unit and not (is_below and column + 1 in mapping.columns.values()) else "",
-        *(unit_in(text) for each, text in view.texts(row).items() if each < column),
-        *(unit_in(view.text(each, column)) for each in mapping.headings if is_below),
-    ]
-    return replace(total, unit=next(filter(None, units), ""))
-
-
-def _result_unit(rows: Sequence[SheetRow], total: Figure | None) -> str:
-    stated = [total.unit if total else "", *(row.contribution.unit for row in rows if row.contribution)]
-    direct = [row.unit for row in rows if row.sensitivity in (None, 1, -1)]
-    absolute = [unit for unit in direct if unit not in ("%", "ppm")]
-    return next(filter(None, [*stated, *(absolute or direct)]), "")
+    return Conversion(Imported(budget, remarks), gum, agrees, sum(row.cells.misfits for row in rows))
 
 
 def _names(rows: Sequence[SheetRow]) -> list[str]:
@@ -118,34 +140,42 @@ def _title(view: View, mapping: Mapping) -> str:
     return next((text for texts in above if len(texts) == 1 for text in texts.values()), "")
 
 
-def _comparison(view: View, mapping: Mapping, u: float, unit: str, total: Figure | None) -> str:
+def _comparison(
+    view: View, mapping: Mapping, gum: GumResult, sources: Sequence[Source], unit: str, total: Figure | None
+) -> tuple[bool | None, str]:
+    u = gum.u
     ours = f"Combined standard uncertainty: ours is {brief(u, 7)} {unit}".strip()
     if total is None or mapping.total is None:
-        return f"{ours}; no total was found in the sheet to check it against."
+        return None, f"{ours}; no total was found in the sheet to check it against."
     theirs = f"{brief(total.value / mapping.total_k, 7)} {unit}".strip()
     place = view.where(*mapping.total) + (f", divided by k = {brief(mapping.total_k)}" if mapping.total_k != 1 else "")
+    both = f"{ours}, the sheet's is {theirs} ({place})."
     if total.agrees_with(u * mapping.total_k):
-        return f"{ours}, the sheet's is {theirs} ({place}). They agree."
+        return True, f"{both} They agree."
+    rounded = math.hypot(*(row.contribution * source.slack for row, source in zip(gum.rows, sources, strict=True)))
+    if total.agrees_with(rounded * mapping.total_k):
+        return True, f"{both} They agree, but for the sheet's rounded divisors."
     gap = f" by {brief(100 * abs(total.value / mapping.total_k / u - 1), 2)} % of ours" if u else ""
-    return f"{ours}, the sheet's is {theirs} ({place}). They differ{gap}: check the sheet's formulas and the rows read."
+    return False, f"{both} They differ{gap}: check the sheet's formulas and the rows read."
 
 
 def _row_remarks(rows: Sequence[SheetRow]) -> list[str]:
     labels = defaultdict(list)
     for row in rows:
-        for remark in [
-            *row.remarks,
-            *([f"{UNCONFIRMED}: {row.doubt}. The standard uncertainty is kept."] if row.doubt else []),
-        ]:
+        for remark in dict.fromkeys(row.cells.remarks):
             labels[remark].append(row.label)
     return [f"{listed(each, most=5)}: {remark}" for remark, each in labels.items()]
 
 
 def _left_out(view: View, mapping: Mapping) -> list[str]:
     used = {*mapping.rows, *(mapping.total[:1] if mapping.total else ())}
-    others = [
-        f"{row + 1} ({next(iter(texts.values()))[:40]})"
-        for row in view.filled
-        if row > max(mapping.headings, default=-1) and row not in used and (texts := view.texts(row))
-    ]
-    return [f"Not read as sources: {view.line}{'s' * (len(others) > 1)} {listed(others, most=8)}."] if others else []
+    others = defaultdict(list)
+    for row in view.filled:
+        if row > max(mapping.headings, default=-1) and row not in used:
+            is_empty = is_described(view, mapping, row) and all(
+                view.is_blank(row, mapping.columns.get(role)) for role in UNCERTAINTIES
+            )
+            label = " ".join(next(iter(view.texts(row).values())).split())[:40]
+            why = "Left out, with no uncertainty stated" if is_empty else "Not read as sources"
+            others[why].append(f"{row + 1} ({label})")
+    return [f"{why}: {view.line}{'s' * (len(each) > 1)} {listed(each, most=8)}." for why, each in others.items()]

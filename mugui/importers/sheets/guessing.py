@@ -5,16 +5,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from mugui.distributions.names import family_in
+from mugui.importers.sheets.columns import Meanings, by_content, with_columns, with_unknown_columns
 from mugui.importers.sheets.mapping import UNCERTAINTIES, Mapping, Role
+from mugui.importers.sheets.qualifiers import is_unit, k_in, split_share, tidy_unit, without_coverage
 from mugui.importers.sheets.view import View
-from mugui.importers.sheets.vocabulary import Summary, Vague, k_in, meaning_of, summary_called
-from mugui.problems import BudgetError, listed
+from mugui.importers.sheets.vocabulary import Summary, meaning_of, summary_called
+from mugui.problems import BudgetError
 from mugui.text.tables import Grid
 
 _SEARCHED = 100
 """Headings stand within this many rows of the top."""
 
-Meanings = dict[int, Role | Vague]
 Summaries = dict[int, tuple[Summary, tuple[int, int] | None]]
 
 
@@ -23,43 +24,40 @@ def guess_mapping(grid: Grid, across: bool | None = None) -> Mapping:
     view, (headings, meanings) = max(
         ((view, _headings(view)) for view in views), key=lambda each: _weight(each[0], *each[1])
     )
-    mapping = _with_columns(view, Mapping(view.across, headings), meanings)
+    meanings = by_content(view, headings, meanings)
+    mapping = with_columns(view, Mapping(view.across, headings), meanings)
     if any(summary_called(text) == "combined" for row in headings for text in view.texts(row).values()):
         # A total among the headings suggests that they are the sources' names, and the budget runs the other way.
         other = View(grid, not view.across)
         turned = _from_total(
-            other, _with_columns(other, Mapping(other.across, _headings(other)[0]), _headings(other)[1])
+            other, with_columns(other, Mapping(other.across, _headings(other)[0]), _headings(other)[1])
         )
         if turned.rows and across in (None, other.across):
-            return _with_unknown_columns(other, turned, {})
+            return with_unknown_columns(other, turned, {})
     if not mapping.has_uncertainties:
         mapping = _from_total(views[0], mapping if view is views[0] else Mapping(views[0].across))
         view = views[0]
     else:
-        mapping = _with_rows(view, mapping)
+        mapping = _with_rows(view, mapping, meanings)
     if not mapping.rows:
         return replace(mapping, obstacle="No table of uncertainties was recognised.")
-    return _with_unknown_columns(view, mapping, meanings)
-
-
-def heading_of(view: View, headings: tuple[int, ...], column: int | None) -> str:
-    return " ".join(filter(None, (view.text(row, column) for row in headings)))
+    return with_unknown_columns(view, mapping, meanings)
 
 
 def _score(meanings: Meanings) -> int:
-    return len(set(meanings.values()) - {"ignored"})
+    return len(set(meanings.values()) - {"ignored", "reading", "range"})
 
 
 def _weight(view: View, headings: tuple[int, ...], meanings: Meanings) -> tuple[int, int]:
     """Words count before symbols, which may as well be the names of sources."""
-    words = {column: each for column, each in meanings.items() if len(heading_of(view, headings, column)) > 3}
+    words = {column: each for column, each in meanings.items() if len(view.heading(headings, column)) > 3}
     return _score(words), _score(meanings)
 
 
 def _meanings(view: View, rows: tuple[int, ...]) -> Meanings:
     found: Meanings = {}
     for column in range(min(view.width, _SEARCHED)):
-        if whole := heading_of(view, rows, column):
+        if whole := view.heading(rows, column):
             meaning, lower = meaning_of(whole), meaning_of(view.text(rows[-1], column))
             # A heading merged over several columns stands in the first of them, whose own heading then counts.
             is_group = len(rows) > 1 and not view.text(rows[0], column + 1) and view.text(rows[-1], column + 1)
@@ -75,6 +73,11 @@ def _is_wording(view: View, row: int) -> bool:
     return len(texts) > 1 and not any(view.holds_figure(row, column) for column in texts)
 
 
+def _qualifies(text: str) -> bool:
+    """Alone under a heading, it is part of that heading."""
+    return text[0] in "[(" or is_unit(split_share(tidy_unit(text))[0]) or not without_coverage(text)
+
+
 def _headings(view: View) -> tuple[tuple[int, ...], Meanings]:
     worded = [row for row in range(min(view.height, _SEARCHED)) if _is_wording(view, row)]
     if not worded:
@@ -82,7 +85,7 @@ def _headings(view: View) -> tuple[tuple[int, ...], Meanings]:
     best = max(worded, key=lambda row: _score(_meanings(view, (row,))))
     rows: tuple[int, ...] = (best,)
     below = view.texts(best + 1)
-    if best + 1 in worded or (len(below) == 1 and next(iter(below.values()))[0] in "[("):
+    if best + 1 in worded or (len(below) == 1 and all(map(_qualifies, below.values()))):
         names_shape = any(len(text) > 2 and family_in(text) for text in below.values())
         rows += () if names_shape else (best + 1,)
     if best - 1 in worded and _meanings(view, (best - 1,)):
@@ -93,40 +96,6 @@ def _headings(view: View) -> tuple[tuple[int, ...], Meanings]:
         rows = taller if sure[1] > sure[0] else rows
     meanings = _meanings(view, rows)
     return (rows, meanings) if _score(meanings) > 1 else ((), {})
-
-
-def _with_columns(view: View, mapping: Mapping, meanings: Meanings) -> Mapping:
-    def first(meaning: Role | Vague) -> int | None:
-        return next((column for column, each in meanings.items() if each == meaning), None)
-
-    columns = {role: column for role in Role if (column := first(role)) is not None}
-    assumption = ""
-    for vague in ("uncertainty", "value"):
-        if (column := first(vague)) is None:
-            continue
-        is_last_resort = not any(role in columns for role in (Role.WIDTH, Role.STANDARD))
-        if Role.WIDTH not in columns and (Role.DIVISOR in columns or (vague == "uncertainty" and not is_last_resort)):
-            columns[Role.WIDTH] = column
-        elif is_last_resort and (vague == "uncertainty" or Role.CONTRIBUTION not in columns):
-            role = Role.WIDTH if Role.DISTRIBUTION in columns and Role.CONTRIBUTION not in columns else Role.STANDARD
-            columns[role] = column
-            heading = heading_of(view, mapping.headings, column)
-            assumption = f"The heading '{heading}' does not say what the figures are; they were read as '{role.value}'."
-        elif vague == "value":
-            columns.setdefault(Role.ESTIMATE, column)
-    if Role.SOURCE not in columns:
-        if Role.NOTE in columns and columns[Role.NOTE] < max(columns.values()):
-            columns[Role.SOURCE] = columns.pop(Role.NOTE)
-        elif 0 not in meanings and columns:
-            columns[Role.SOURCE] = 0
-    if Role.STANDARD in columns and Role.CONTRIBUTION not in columns:
-        # A second column of standard uncertainties has the sensitivity in it.
-        last = max(
-            column for column, each in meanings.items() if each == Role.STANDARD or column == columns[Role.STANDARD]
-        )
-        if last > columns.get(Role.SENSITIVITY, last) > columns[Role.STANDARD]:
-            columns[Role.CONTRIBUTION] = last
-    return replace(mapping, columns=columns, assumption=assumption)
 
 
 def _is_full_row(view: View, mapping: Mapping, row: int) -> bool:
@@ -160,7 +129,7 @@ def _summary(view: View, mapping: Mapping, row: int) -> tuple[Summary, tuple[int
     return None
 
 
-def _with_rows(view: View, mapping: Mapping) -> Mapping:
+def _with_rows(view: View, mapping: Mapping, meanings: Meanings) -> Mapping:
     at, start = mapping.columns.get, mapping.headings[-1] + 1
     summaries = {row: found for row in view.filled if (found := _summary(view, mapping, row))}
     totals = [cell for wanted in ("combined", "total") for kind, cell in summaries.values() if kind == wanted and cell]
@@ -168,7 +137,7 @@ def _with_rows(view: View, mapping: Mapping) -> Mapping:
     end = min((row for row, _ in totals if rows and row > rows[0]), default=view.height)
     later = [row for row in rows if row > end]
     obstacle = ""
-    side_by_side = list(_meanings(view, mapping.headings).values())
+    side_by_side = list(meanings.values())
     if later and (any(row > later[0] for row, _ in totals) or any(_is_full_row(view, mapping, row) for row in later)):
         obstacle = f"There seem to be several budgets: more sources follow the total in {view.line} {end + 1}."
     elif again := [row for row in range(start, min(end, max(rows, default=0))) if _repeats(view, mapping, row)]:
@@ -199,8 +168,8 @@ def _with_doubtful_rows(view: View, mapping: Mapping, summaries: Summaries) -> M
     for count, row in enumerate(mapping.rows):
         with suppress(BudgetError):  # Refused when the row is read.
             if figure := view.figure(row, column):
-                is_described = _is_full_row(view, mapping, row)
-                if count > 1 and not is_described and figure.agrees_with(above) and above > 1.05 * largest:
+                is_full = _is_full_row(view, mapping, row)
+                if count > 1 and not is_full and figure.agrees_with(above) and above > 1.05 * largest:
                     doubts.append(f"{view.line.capitalize()} {row + 1} was read as a source, but may be a total.")
                 above, largest = math.hypot(above, figure.value), max(largest, abs(figure.value))
     return replace(mapping, assumption=" ".join([mapping.assumption, *doubts[:3]]).strip())
@@ -221,9 +190,17 @@ def _is_source(view: View, mapping: Mapping, row: int) -> bool:
     if view.holds_figure(row, at(Role.CONTRIBUTION)):
         return any(view.text(row, at(role)) for role in (Role.SOURCE, Role.SYMBOL))
     # Words in the place of the figure have to be refused, since leaving the source out would lower the total.
-    is_described = view.holds_figure(row, at(Role.DIVISOR)) or view.holds_figure(row, at(Role.SENSITIVITY))
-    is_described = is_described or family_in(view.text(row, at(Role.DISTRIBUTION))) is not None
-    return is_described and not all(view.is_blank(row, at(role)) for role in UNCERTAINTIES)
+    return is_described(view, mapping, row) and not all(view.is_blank(row, at(role)) for role in UNCERTAINTIES)
+
+
+def is_described(view: View, mapping: Mapping, row: int) -> bool:
+    """As a source is, whether or not it states an uncertainty."""
+    at = mapping.columns.get
+    return (
+        any(view.holds_figure(row, at(role)) for role in (Role.DIVISOR, Role.PROBABILITY, Role.SENSITIVITY))
+        or k_in(view.text(row, at(Role.DIVISOR))) is not None
+        or family_in(view.text(row, at(Role.DISTRIBUTION))) is not None
+    )
 
 
 def _from_total(view: View, mapping: Mapping) -> Mapping:
@@ -243,19 +220,4 @@ def _from_total(view: View, mapping: Mapping) -> Mapping:
         total=totals[0],
         obstacle="There seem to be several budgets, each with its total." if len(totals) > 1 else "",
         assumption="No heading names the uncertainties; the figures just above the total were read as standard ones.",
-    )
-
-
-def _with_unknown_columns(view: View, mapping: Mapping, meanings: Meanings) -> Mapping:
-    unknown = [
-        f"'{heading_of(view, mapping.headings, column) or view.where(mapping.rows[0], column)}'"
-        for column in range(1, view.width)
-        if column not in meanings
-        and column not in mapping.columns.values()
-        and all(view.holds_figure(row, column) for row in mapping.rows)
-    ]
-    if not unknown:
-        return mapping
-    return replace(
-        mapping, assumption=f"{mapping.assumption} The figures under {listed(unknown)} were not used.".strip()
     )

@@ -14,15 +14,29 @@ class Role(Enum):
     UNIT = "Unit"
     DISTRIBUTION = "Distribution"
     DIVISOR = "Divisor"
+    PROBABILITY = "Coverage probability"
     STANDARD = "Standard uncertainty"
     SENSITIVITY = "Sensitivity"
     CONTRIBUTION = "Contribution"
     DOF = "Degrees of freedom"
     BASE = "Relative to"
     TIMES = "Times used"
+    RANGE = "Range"
+    ESTIMATE_UNIT = "Unit of estimate"
+    STANDARD_UNIT = "Unit of standard u"
+    SENSITIVITY_UNIT = "Unit of sensitivity"
+    CONTRIBUTION_UNIT = "Unit of contribution"
 
 
 UNCERTAINTIES = (Role.WIDTH, Role.STANDARD, Role.CONTRIBUTION)
+UNIT_COLUMNS = {
+    Role.WIDTH: Role.UNIT,
+    Role.STANDARD: Role.STANDARD_UNIT,
+    Role.ESTIMATE: Role.ESTIMATE_UNIT,
+    Role.SENSITIVITY: Role.SENSITIVITY_UNIT,
+    Role.CONTRIBUTION: Role.CONTRIBUTION_UNIT,
+}
+"""For each column of figures, the one that may hold their units."""
 
 
 @dataclass(frozen=True)

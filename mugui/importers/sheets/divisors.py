@@ -1,0 +1,146 @@
+"""What a row's limit or U is divided by: a divisor, a coverage factor, or the k of a coverage probability."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from mugui.distributions.student import coverage_factor
+from mugui.importers.sheets.cells import Cells
+from mugui.importers.sheets.mapping import Role
+from mugui.importers.sheets.qualifiers import k_in, probability_in, split_coverage, without_coverage
+from mugui.importers.sheets.view import root_in
+from mugui.problems import TextError, refuse
+from mugui.text.numbers import brief, parse_number, split_quantity
+
+# JCGM 100, 4.3.7 and 4.3.9; JCGM 101, 6.4.6
+DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "u-shaped": math.sqrt(2)}
+_USUAL_PERCENTS = (68, 68.26, 68.27, 68.3, 90, 95, 95.4, 95.44, 95.45, 95.5, 98, 99, 99.5, 99.7, 99.73, 99.9)
+
+
+@dataclass(frozen=True)
+class Divisor:
+    value: float = 1.0
+    written: float = 1.0
+    """As the sheet works with it: 1.732 for √3."""
+    probability: float | None = None
+    """Where the value was worked out from one."""
+    doubt: str = ""
+    """Why it does not confirm the shape."""
+
+
+def divisor_of(
+    cells: Cells, shape: str, dof: float, is_borne_out: Callable[[float], bool], implied: float | None
+) -> Divisor:
+    """`is_borne_out` tries a divisor on the sheet's other figures. `implied` is the row's limit over its own u."""
+    usual = DIVISORS.get(shape)
+    k, probability = _stated(cells, is_borne_out)
+    if k:
+        return _fitted(cells, shape, k)
+    if usual and probability and probability < 1:
+        cells.remarks.append(
+            f"The limit is taken as that of the whole {shape} distribution, not of {_percent(probability)}."
+        )
+    heading = cells.heading(Role.WIDTH)
+    if not probability and not (k := k_in(heading)):
+        probability = probability_in(heading)
+    student = normal = None
+    if probability and probability < 1 and not usual:
+        student, normal = coverage_factor(probability, dof), coverage_factor(probability)
+    tried = [usual, student, normal, k, _default(cells), 1.0, 2.0, 3.0, usual and 2 * usual]
+    rounded = [round(each, 2) for each in (student, normal) if each]
+    found = next((each for each in (*tried, *rounded) if each and is_borne_out(each)), None)
+    if student and probability and found in (None, student):
+        basis = f"Student's t with {brief(dof)} degrees of freedom" if math.isfinite(dof) else "a normal distribution"
+        cells.remarks.append(f"{_percent(probability)} is a coverage probability: k is {brief(student)}, for {basis}.")
+        return Divisor(student, student, probability)
+    if not (found := found or implied or usual or k or _default(cells)):
+        raise cells.refusal(Role.WIDTH, "No divisor or distribution says how this becomes a standard uncertainty.")
+    return _fitted(cells, shape, found)
+
+
+def _percent(probability: float) -> str:
+    return f"{brief(100 * probability, 6)} %"
+
+
+def _stated(cells: Cells, is_borne_out: Callable[[float], bool]) -> tuple[float | None, float | None]:
+    """The divisor and the coverage probability that the row's own cells give."""
+    k, probability = _in_column(cells, Role.DIVISOR)
+    if k and _looks_like_a_probability(k, cells.heading(Role.DIVISOR)) and not is_borne_out(k):
+        cells.remarks.append(f"{brief(k, 6)} is read as a coverage probability, not as a divisor.")
+        probability, k = _as_probability(cells, Role.DIVISOR, k), None
+    words = f"{cells.text(Role.DISTRIBUTION)} {split_coverage(cells.text(Role.WIDTH))[1]}"
+    if not (k := k or k_in(words)):
+        figure, stated = _in_column(cells, Role.PROBABILITY)
+        if figure and (1 < figure < 5 or k_in(cells.text(Role.PROBABILITY))):
+            cells.remarks.append(
+                f"'{cells.text(Role.PROBABILITY)}' is read as a coverage factor, not as a probability."
+            )
+            return figure, None
+        probability = probability or stated or (figure and _as_probability(cells, Role.PROBABILITY, figure))
+    return k, probability or probability_in(words)
+
+
+def _in_column(cells: Cells, role: Role) -> tuple[float | None, float | None]:
+    """A figure and a percentage, as in '2', '95 %' or 'k = 2 (95 %)'."""
+    if cells.is_blank(role):
+        return None, None
+    text = cells.text(role)
+    if cells.view.is_stored_number(cells.row, cells.mapping.columns[role]):
+        figure = cells.figure(role)
+        assert figure is not None
+        value, unit = figure.value, figure.unit
+    elif k := k_in(text):
+        return k, None
+    elif not (rest := without_coverage(text).strip("()~≈> ")):
+        return None, probability_in(text)
+    else:
+        try:  # No divisor is in the thousands, so 1.732 and 1,732 are the same.
+            value, unit = (k, "") if (k := root_in(rest)) else split_quantity(rest, "," if "," in rest else ".")
+        except TextError as error:
+            raise cells.refusal(role, str(error)) from None
+        if re.search(r"\d|^[-+*/^√]", unit):
+            raise cells.refusal(role, f"'{text}' is not one number.")
+    if value <= 0:
+        raise cells.refusal(role, f"'{role.value}' must be above 0.")
+    return (None, _as_probability(cells, role, value / 100)) if unit.startswith("%") else (value, None)
+
+
+def _looks_like_a_probability(figure: float, heading: str) -> bool:
+    is_usual = any(math.isclose(figure * scale, each) for each in _USUAL_PERCENTS for scale in (1, 100))
+    return is_usual or (50 <= figure <= 100 and not re.search("(?i)div|teiler", heading))
+
+
+def _as_probability(cells: Cells, role: Role, figure: float) -> float:
+    probability = float(f"{figure / 100 if figure >= 50 else figure:.12g}")
+    if not 0.5 <= probability <= 1:
+        raise cells.refusal(role, "A coverage probability lies between 50 % and 100 %.")
+    return probability
+
+
+def _default(cells: Cells) -> float | None:
+    text = cells.mapping.divisor.strip()
+    try:
+        divisor = (root_in(text) or parse_number(text)) if text else None
+    except TextError as error:
+        raise refuse((), f"The default divisor: {error}") from None
+    if divisor is not None and divisor <= 0:
+        raise refuse((), "The default divisor must be above 0.")
+    return divisor
+
+
+def _fitted(cells: Cells, shape: str, divisor: float) -> Divisor:
+    """A rounded root is that root. Twice the root divides a full width."""
+    doubt = ""
+    if usual := DIVISORS.get(shape):
+        for root in (usual, 2 * usual):
+            if math.isclose(divisor, root, rel_tol=0.021):
+                if not math.isclose(divisor, root, rel_tol=1e-9):
+                    cells.remarks.append(f"The divisor {brief(divisor, 10)} is read as √{root**2:.0f}.")
+                return Divisor(root, divisor)
+        doubt = f"the divisor {brief(divisor)} does not fit a {shape} distribution"
+    elif shape == "normal" and (
+        not 1 <= divisor < 20 or any(math.isclose(divisor, each, rel_tol=0.002) for each in DIVISORS.values())
+    ):
+        doubt = f"the divisor {brief(divisor)} is not usual for a normal distribution"
+    return Divisor(divisor, divisor, doubt=doubt)
