@@ -12,7 +12,7 @@ from mugui.importers.programs.draft import Draft, Entry, reading
 from mugui.importers.programs.formulas import COMMON, translate
 from mugui.importers.programs.plain_yaml import Record
 from mugui.importers.programs.suncal_components import Component, Part
-from mugui.importers.programs.suncal_units import WORD, difference_unit, translate_unit
+from mugui.importers.programs.suncal_units import WORD, Translated, difference_unit, translate_unit
 from mugui.problems import TextError, listed, refuse
 from mugui.text.numbers import split_quantity
 
@@ -113,36 +113,39 @@ class _Calculation:
         if unread := record.unread():
             self._draft.remarks.append(f"{owner}: left out {listed((f'`{key}`' for key in unread), most=100)}.")
 
-    def _unit(self, text: str) -> str:
+    def _unit(self, text: str) -> Translated:
         if own := self._own_units.intersection(WORD.findall(text)):
             raise TextError(f"The project's own unit '{min(own)}' has no equivalent here. Use an SI unit in Suncal.")
         unit = translate_unit(text)
-        if not is_known(parse_unit(unit)):
+        if not is_known(parse_unit(unit.unit)):
             self._draft.remarks.append(f"The unit '{text}' is not known here. It is carried along, never converted.")
+        if unit.scale != 1:
+            size = f"{unit.scale:.10g} {unit.unit}".strip()
+            self._draft.remarks.append(f"There is no unit '{text}' here, so its figures are converted: one is {size}.")
         return unit
 
     def _function(self, record: Record, name: str) -> None:
         formula = translate(record.text("expr", "equation"), _CONSTANTS | self._names, _FUNCTIONS, self._quantity)
         self._draft.equations.append(f"{name} = {formula}")
-        self._draft.results[name] = {"description": _description(record), "unit": self._unit(record.text("units"))}
+        self._draft.results[name] = {"description": _description(record), "unit": self._unit(record.text("units")).unit}
         self._left_out(record, name)
 
     def _quantity(self, text: str) -> str:
-        value, unit = split_quantity(text)
-        name = self._draft.claim("const")
-        self._draft.inputs[name] = {"distribution": "constant", "value": value, "unit": self._unit(unit.lstrip("* "))}
+        value, words = split_quantity(text)
+        name, unit = self._draft.claim("const"), self._unit(words.lstrip("* "))
+        self._draft.inputs[name] = {"distribution": "constant", "value": unit.of(value), "unit": unit.unit}
         self._draft.remarks.append(f"[{text}] became the constant input {name}.")
         return name
 
     def _input(self, record: Record, original: str, is_result: bool) -> None:
         draft, name = self._draft, self._names[original]
-        unit, description = self._unit(record.text("units")), _description(record)
-        estimate, base = self._type_a(record, name)
+        stated, description = self._unit(record.text("units")), _description(record)
+        unit, (estimate, base) = stated.unit, self._type_a(record, name, stated)
         parts = []
         for number, each in enumerate([*record.records("uncerts"), *record.records("typeb")], 1):
             with reading(owner := f"{name}, component {number}"):
                 self._unit(each.text("units"))
-                component = Component(each, estimate, unit)
+                component = Component(each, estimate, stated)
                 parts.append(component.part())
                 draft.remarks += [f"{owner}: {remark}" for remark in component.remarks]
                 self._left_out(each, owner)
@@ -173,15 +176,15 @@ class _Calculation:
         total = math.hypot(*uncertainties.values())
         self._shares[original] = {term: u / total for term, u in uncertainties.items() if u}
 
-    def _type_a(self, record: Record, name: str) -> tuple[float, Part]:
-        readings, may_widen = record.numbers("typea"), record.flag("autocorrelate")
+    def _type_a(self, record: Record, name: str, unit: Translated) -> tuple[float, Part]:
+        readings, may_widen = list(map(unit.of, record.numbers("typea"))), record.flag("autocorrelate")
         key = "testpoint" if "testpoint" in record else "mean"
         record.skip(key, "numnewmeas")
         if len(readings) < 2:
-            value = readings[0] if readings else record.number(key)
+            value = readings[0] if readings else unit.of(record.number(key))
             if "typea_uncert" not in record:
                 return value, Part({"distribution": "constant", "value": value}, 0.0)
-            u = record.number("typea_uncert")
+            u = unit.of(record.number("typea_uncert"))
             return value, Part({"distribution": "normal", "value": value, "u": u}, u)
         if max(map(abs, readings)) > 1e150:
             raise TextError("A reading is too large to work with.")

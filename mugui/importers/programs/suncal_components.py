@@ -8,7 +8,7 @@ from mugui.distributions.student import coverage_factor
 from mugui.expressions.units import parse_unit
 from mugui.importers.programs.draft import Entry, stand_in
 from mugui.importers.programs.plain_yaml import Record
-from mugui.importers.programs.suncal_units import translate_unit
+from mugui.importers.programs.suncal_units import Translated, translate_unit
 from mugui.problems import TextError
 from mugui.text.numbers import parse_number
 
@@ -33,14 +33,14 @@ class Part:
 
 
 class Component:
-    def __init__(self, record: Record, estimate: float, unit: str) -> None:
+    def __init__(self, record: Record, estimate: float, unit: Translated) -> None:
         self._record = record
         self.remarks: list[str] = []
-        stated = record.text("units")
-        own, target = parse_unit(translate_unit(stated) if stated else unit), parse_unit(unit)
+        stated = translate_unit(record.text("units")) if record.text("units") else unit
+        own, target = parse_unit(stated.unit), parse_unit(unit.unit)
         if own.dimension != target.dimension:
             raise TextError(f"The component is {own.described}, but its quantity is {target.described}.")
-        self._factor = own.per(target)
+        self._factor = stated.of(own.per(target))
         self._magnitude = abs(estimate) / self._factor
 
     def part(self) -> Part:

@@ -1,11 +1,13 @@
 """Units as pint spells them in Suncal's files, in the symbols that we print."""
 
+import math
 import re
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from mugui.expressions.units import is_known, parse_unit
-from mugui.paths import RESOURCES
+from mugui.expressions.units import ONE, Unit, is_known, parse_unit, with_short_name
 from mugui.problems import TextError
 
 _SCALES = dict.fromkeys(("degree_Celsius", "degC", "celsius", "°C"), "°C")
@@ -15,32 +17,46 @@ _SPELLINGS |= dict.fromkeys(("dimensionless", "None", "none", "count"), "1") | {
     "percent": "%",
     "degree": "°",
     "thou": "thou",
-    "force_pound": "lbf",
-    "force_ounce": "ozf",
-    "force_gram": "gf",
-    "force_kilogram": "kgf",
     "foot_pound": "(ft·lbf)",
-    "pound_force_per_square_inch": "psi",
-    "standard_atmosphere": "atm",
-    "millimeter_Hg": "mmHg",
-    "inch_Hg": "inHg",
-    "electron_volt": "eV",
-    "metric_ton": "t",
+    "kilometer_per_hour": "(km/h)",
 }
 # To pint a mil is an angle and an rpm is 2π radians a minute; its decibels are powers, not differences.
 _OTHER_MEANING = re.compile(r"mils?|rpm|revolutions_per_minute|dB\w*|decibel\w*")
+_ROOTS = {"meter": "m", "gram": "kg", "second": "s", "ampere": "A", "kelvin": "K", "mole": "mol", "candela": "cd"}
+_ROOTS |= {"radian": "rad"}
 WORD = re.compile(r"°?[^\W\d]\w*")
 
 
-def translate_unit(text: str) -> str:
+@dataclass(frozen=True)
+class Translated:
+    unit: str
+    scale: float = 1.0
+    """How many of our unit make one of the file's, where we lack that one."""
+
+    def of(self, figure: float) -> float:
+        return figure if self.scale == 1 else float(f"{figure * self.scale:.15g}")
+
+
+def translate_unit(text: str) -> Translated:
     if len(text) > 200:
         raise TextError("This is too long for a unit.")
     if text in _SCALES:
-        return f"{_SCALES[text]} point"
-    spelt = WORD.sub(lambda word: _symbol(word[0]), text).replace("**", "^")
-    spelt = re.sub(r"\s*([*/^])\s*", r"\1", spelt).replace("*", "·")
-    parse_unit(spelt)
-    return "" if spelt == "1" else spelt
+        return Translated(f"{_SCALES[text]} point")
+    text = re.sub(r"\s*([*/^])\s*", r"\1", text.replace("**", "^")).replace("*", "·")
+    spelt = WORD.sub(lambda word: _symbol(word[0]).unit, text)
+    unit = parse_unit(spelt)
+    scales = {word: scale for word in WORD.findall(text) if (scale := _symbol(word).scale) != 1}
+    if not scales:
+        return Translated("" if spelt == "1" else spelt)
+    return Translated(
+        str(with_short_name(unit)), math.prod(each ** _power(word, text) for word, each in scales.items())
+    )
+
+
+def _power(word: str, text: str) -> float:
+    """That of one word in the whole unit."""
+    alone = WORD.sub(lambda each: "m" if each[0] == word else "1", text)
+    return dict(parse_unit(alone).symbols).get("m", 0.0)
 
 
 def difference_unit(unit: str) -> str:
@@ -48,21 +64,50 @@ def difference_unit(unit: str) -> str:
     return "Δ" + unit.removesuffix(" point") if unit.endswith(" point") or unit == "K" else unit
 
 
-def _symbol(word: str) -> str:
+def _symbol(word: str) -> Translated:
+    """Our symbol for a unit of the size that pint gives the word; failing that, the SI unit."""
     if _OTHER_MEANING.fullmatch(word):
         raise TextError(f"The unit '{word}' means something else here. Change or remove it in Suncal first.")
     if word in _SPELLINGS:
-        return _SPELLINGS[word]
-    unit = parse_unit(word)
-    if not is_known(unit) or not _registry().parse_unit_name(word):
-        return word
-    symbol = str(_registry().get_symbol(word)).replace("μ", "µ")
-    short = parse_unit(symbol)
-    return symbol if short.dimension == unit.dimension and short.per(unit) == 1 else word
+        return Translated(_SPELLINGS[word])
+    ours = parse_unit(word)
+    if (meant := _meant_by_pint(word)) is None:
+        return Translated(word)
+    symbol, size, coherent = meant
+    for spelling in (symbol, word):
+        with suppress(TextError):
+            unit = parse_unit(spelling)
+            if unit.dimension == coherent.dimension and math.isclose(unit.factor, size, rel_tol=1e-9):
+                return Translated(spelling)
+    # To pint, Nm is a count of yarn and ppt a picopint, which nobody means.
+    is_accident = len(word) < 4 and _registry().parse_unit_name(word)[0][0]
+    if ours.dimension != coherent.dimension and (is_known(ours) or is_accident):
+        return Translated(word)
+    name = str(coherent) or "1"
+    return Translated(name if name.isalnum() and name.isascii() else f"({name})", float(f"{size:.15g}"))
+
+
+def _meant_by_pint(word: str) -> tuple[str, float, Unit] | None:
+    """Its symbol, its size in SI, and the SI unit. None for what is no multiple of one."""
+    import pint
+
+    registry = _registry()
+    try:
+        if not registry.parse_unit_name(word) or registry.Quantity(0.0, word).to_root_units().magnitude:
+            return None
+        factor, root = registry.Quantity(1.0, word).to_root_units().to_tuple()
+        symbol = str(registry.get_symbol(word)).replace("μ", "µ")
+    except (pint.PintError, ValueError):
+        return None
+    if any(name not in _ROOTS or power % 1 for name, power in root):
+        return None
+    coherent = math.prod((parse_unit(_ROOTS[name]) ** power for name, power in root), start=ONE)
+    return symbol, factor * 1e-3 ** dict(root).get("gram", 0), with_short_name(coherent)
 
 
 @cache
 def _registry() -> Any:
+    """pint's own list, which is Suncal's."""
     import pint
 
-    return pint.UnitRegistry(RESOURCES / "units.txt")
+    return pint.UnitRegistry()

@@ -129,6 +129,50 @@ def test_bracketed_quantities_and_celsius(bring):
     assert figures(imported) == pytest.approx((speed, speed * 0.25 / 293.15))
 
 
+GALLON = 231 * 0.0254**3
+WATER = 1000 * 9.80665
+
+
+@pytest.mark.parametrize(
+    ("spelling", "ours", "si", "size"),
+    [
+        ("inch_H2O", "inH2O", "pascal", 0.0254 * WATER),
+        ("foot_H2O", "ftH2O", "pascal", 0.3048 * WATER),
+        ("millimeter_H2O", "mmH2O", "pascal", 0.001 * WATER),
+        ("centimeter_Hg", "cmHg", "pascal", 0.01 * 13595.1 * 9.80665),
+        ("pound_force_per_square_inch", "psi", "pascal", 0.45359237 * 9.80665 / 0.0254**2),
+        ("psig", "psig", "pascal", 0.45359237 * 9.80665 / 0.0254**2),
+        ("gallon / minute", "gal/min", "meter ** 3 / second", GALLON / 60),
+        ("centipoise", "cP", "pascal * second", 1e-3),
+        ("centistokes", "cSt", "meter ** 2 / second", 1e-6),
+        ("force_kilogram * centimeter", "kgf·cm", "newton * meter", 0.0980665),
+        ("microinch", "µin", "meter", 2.54e-8),
+        ("Nm", "Nm", "joule", 1),
+        # These have no symbol here.
+        ("inch_H2O_60F", "Pa", "pascal", 0.0254 * 999.001 * 9.80665),
+        ("technical_atmosphere", "Pa", "pascal", 98066.5),
+        ("knot", "m/s", "meter / second", 1852 / 3600),
+        ("gram / cubic_inch", "g/m³", "kilogram / meter ** 3", 1e-3 / 0.0254**3),
+        ("1 / week ** 2", "1/s²", "1 / second ** 2", 604800**-2),
+        ("degree_Rankine", "K", "kelvin", 5 / 9),
+        ("turn", "rad", "radian", 2 * math.pi),
+    ],
+)
+def test_units_as_pint_spells_them(bring, spelling, ours, si, size):
+    x = quantity("x", 20, {"std": 3}, {"std": "20%"}, {"std": 12 * size, "units": si}, units=spelling)
+    imported = bring(suncal("x", x, units=si))
+    assert figures(imported) == pytest.approx((20 * size, 13 * size), rel=1e-9, abs=0)
+    assert imported.budget.inputs.table("x_0")["unit"] == ours
+
+
+def test_a_unit_that_we_lack_in_readings_constants_and_components(bring):
+    x = quantity("x", 0, typea=[1, 2, 3], units="hand")
+    z = quantity("z", 0, {"std": 1, "units": "hand"}, units="meter")
+    imported = bring(suncal("x + z + [1 hand]", x, z, units="hand"))
+    assert figures(imported) == pytest.approx((3 * 0.1016, 0.1016 * math.sqrt(4 / 3)))
+    assert any("no unit 'hand' here" in remark for remark in imported.remarks)
+
+
 @pytest.mark.parametrize(("new", "u"), [(None, 3**-0.5), (1, 1)])
 def test_readings(bring, new, u):
     assert figures(bring(suncal("x", quantity("x", 2, typea=[1, 2, 3], numnewmeas=new)))) == pytest.approx((2, u))
