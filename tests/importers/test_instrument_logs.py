@@ -1,5 +1,7 @@
 """What balances, meters, counters and loggers write around their readings."""
 
+import json
+import random
 import tracemalloc
 from dataclasses import replace
 
@@ -7,7 +9,7 @@ import pytest
 from openpyxl import Workbook
 
 from mugui import limits
-from mugui.importers.logs import UnclearDecimalSign, find_layout, log_of, read_log
+from mugui.importers.logs import UnclearDecimalSign, columns_json, find_layout, log_of, read_log
 from mugui.problems import BudgetError
 from mugui.text import counting
 from mugui.text.tables import grid_of_text, read_grids
@@ -55,6 +57,7 @@ SIGNS = [
     "20.1;-;1.50;g¶20.2;+;2.50;g¶20.1;-;3.50;g",
     "Time  T  Weight¶10:00  20.1  -  1.50¶10:01  20.2     2.50¶10:02  20.1  -  3.50",
     "0.5 S S  -1.50 g¶1.0 S S   2.50 g¶1.5 S S  -3.50 g",
+    "ST,-\xa0\xa01.50 kg¶\uff33\uff34,+  2.50 kg¶ST,-  3.50 kg",
     "N001 - 1.50 g¶N002 + 2.50 g¶N003 - 3.50 g",
 ]
 
@@ -254,6 +257,8 @@ def test_one_digit_group_is_asked_about():
         ("Drift ppm at 23 °C", "ppm"),
         ("I / A", "A"),
         ("ERROR (µV)".upper(), "µV"),
+        ("MASS (G)", "g"),
+        ("PERIOD (S)", "s"),
         ("P (HPA)", "hPa"),
         ("u (mv)", "mV"),
         ("Ratio at 23 °C", ""),
@@ -297,6 +302,21 @@ def test_headings_over_several_rows(headings, names, units):
     columns = read(f"{headings}¶10:00,1.5,2.5,3.5,4.5¶10:01,1.6,2.6,3.6,4.6").columns
     assert ("|".join(each.name for each in columns), "|".join(each.unit for each in columns)) == (names, units)
     assert columns[3].values.tolist() == [4.5, 4.6]
+
+
+def test_mangled_lines_give_a_result_or_an_error():
+    chance, results = random.Random(1), 0
+    pieces = [*'¶¶\t;, .-+?#"[0', "", "OL", "S ", "1e308", "9999", ",000", " g", "10:00 "]
+    for _ in range(1000):
+        text = chance.choice([*SIGNS, *AROUND])
+        for _ in range(chance.randint(1, 6)):
+            at = chance.randint(0, len(text))
+            text = text[:at] + chance.choice(pieces) + text[at + chance.choice([0, 0, 1, 5]) :]
+        try:
+            results += bool(json.dumps(columns_json(log_of(grid_of_text(text.replace("¶", "\n")))), allow_nan=False))
+        except BudgetError:
+            continue
+    assert results > 500
 
 
 def test_day_numbers_are_dates():

@@ -11,7 +11,7 @@ from mugui.importers.logs.codes import gives_no_weight, is_mark, status_of
 from mugui.importers.logs.log import Layout
 from mugui.importers.logs.records import GROUPED, LONGEST, Record, has_known_codes, printed_in
 from mugui.importers.logs.shapes import EMPTY, FIGURES, REMARK, STAMP, SUMMARY, WORD, is_setting, kind_of, shape_of
-from mugui.importers.logs.units import is_mass
+from mugui.importers.logs.units import FULL_WIDTH, is_mass
 from mugui.problems import Notice
 from mugui.text.numbers import DecimalSign, decimal_sign_of
 from mugui.text.separators import NONE, SPACES, spread
@@ -59,9 +59,10 @@ class Printout:
         return line
 
     def is_doubtful(self, row: int) -> bool:
-        """Whether this would be a reading, but for a mark such as * that is not known."""
+        """Whether this would be a reading, but for a mark such as *, or a word, that is not known."""
         line = _parsed(self.grid.lines[row])
-        return bool(line and line.record and re.fullmatch(r"\W+", status_of(line.record.codes).unknown))
+        status = status_of(line.record.codes if line and line.record else "")
+        return status.is_stable or bool(re.fullmatch(r"\W+", status.unknown))
 
     def _line(self, text: str) -> Line | None:
         line = _parsed(text)
@@ -100,6 +101,8 @@ def printout_of(grid: Grid) -> Printout | None:
     full = {row: each for row, each in found.items() if each.is_more_than_a_label}
     has_bare_integers = 2 * len(full) < len(found) and not any(each.codes for each in found.values())
     found = found if has_bare_integers else full
+    if not found:
+        return None
     shapes = {row: shape_of(grid.rows[row]) for row in parsed}
     rivals = sum(row not in found and _is_row_of_table(shape) for row, shape in shapes.items())
     if len(found) <= rivals or _has_headings(grid, found) or _is_numbered_table(grid, found):
@@ -113,8 +116,10 @@ def printout_of(grid: Grid) -> Printout | None:
 
 
 def _parsed(text: str) -> Line | None:
-    text = _CONTROLS.sub("", text).strip()
-    if not text or len(text) > LONGEST or text.startswith(("#", "%", "//", "!", "'")):
+    if len(text := text.strip()) > LONGEST:
+        return None
+    text = _CONTROLS.sub("", text if text.isascii() else text.translate(FULL_WIDTH)).strip()
+    if not text or text.startswith(("#", "%", "//", "!", "'")):
         return None
     if ":" in text or text.count("-") > 1 or text.count("/") > 1 or text.count(".") > 1:
         text = _END.sub("", text[len(start[0]) :] if (start := _START.match(text)) else text)

@@ -23,7 +23,7 @@ _FIGURE = (
     r"|[0-9]+,[0-9]+|[0-9]+\.?[0-9]*|(?<![^\W\d_])\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 )
 _RECORD = re.compile(
-    r"(?P<before>(?:[^-+−–0-9]|(?<=\b[NT])[0-9](?= ))*?)(?:(?P<sign>[-+−–])(?P<gap>[ \t]*|[,;] *))?"
+    r"(?P<before>(?:[^-+−–0-9]|(?<=\b[NT])[0-9](?= ))*?)(?:(?P<sign>[-+−–])(?P<gap>\s*|[,;] *))?"
     rf"(?P<figure>{_FIGURE})(?P<late>-(?![^\W\d_]{{3}})| +-(?= |$))?(?P<after>(?:[^0-9]|(?<=[ms^])[23])*)"
 )
 # A verified balance sets off the digit that is finer than its verification interval.

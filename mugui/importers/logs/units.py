@@ -18,6 +18,8 @@ _WHATEVER_THE_CASE = {
     for unit in "µV µA µW µΩ µF µm µg µs kV kW kΩ kg Hz kHz GHz hPa kPa mbar psi ppm dB dBm dBµV rpm lb %RH".split()
 }
 """Those that stay clear in capitals or small letters, as MV does not."""
+_SMALL = {**dict.fromkeys(("G", "MG"), "MASS|WEIGH|GEWICHT|POIDS|PESO"), "S": "TIME|ZEIT|PERIOD", "MM": ""}
+"""Units that a heading in capitals has changed, with the words that show it."""
 _UNIT_LABEL = re.compile(r"(?i)(?:y_)?units?(?:_label)?:?|einheit|unité|unidad|unidade")
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>")
 _NUMBERED = re.compile(r"(?i)ch(?:an(?:nel)?)?\.?|kanal|probe|sensor|input|no\.?|#")
@@ -78,6 +80,8 @@ def units_in_heading(heading: str) -> list[str]:
     parts = (
         re.sub(r"(?i)^in | (?:rms|pk|pp)$", "", part.strip()) for each in inside for part in re.split("[,;]", each)
     )
+    if heading.isupper():
+        parts = (part.lower() if re.search(_SMALL.get(part, "^$"), heading) else part for part in parts)
     bracketed = [tidy(part) for part in parts if is_unit(part)]
     free, nominal = _among_words(_BRACKETS.sub(" ", heading).strip())
     if units := list(dict.fromkeys(bracketed + [unit for unit in free if len(unit) > 1 or not bracketed])):
