@@ -122,9 +122,11 @@ class ReadingsDialog(QDialog):
     def _take_log(self, outcome: Log | BudgetError | None) -> None:
         self._log = outcome if isinstance(outcome, Log) else None
         if self._log:
-            columns = {str(each.index): each.name for each in self._log.columns}
+            # A column that was split by unit gives several with one index.
+            keys = {each: f"{each.index} {each.name} {each.unit}" for each in self._log.columns}
+            columns = {key: each.name for each, key in keys.items()}
             varied = (each for each in self._log.columns if each.unit and np.ptp(each.values[:1000]))
-            likely = str(next(varied, self._log.columns[-1]).index)
+            likely = keys[next(varied, self._log.columns[-1])]
             self.columns.offer(columns, self.columns.currentData() if self.columns.currentData() in columns else likely)
         elif outcome:
             self.plot.show_figure(Figure())
