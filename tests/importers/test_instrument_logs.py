@@ -170,6 +170,11 @@ def test_gross_net_and_tare_are_not_averaged(text):
     assert found == {"Reading (net)": [1.5, 2.5], "Reading (gross)": [7.5], "Reading (tare)": [6.0]}
 
 
+def test_a_weighing_with_a_remark_is_not_lost():
+    log = read("ST,-  1.5 g,draught¶ST,+  2.5 g¶ST,+  3.5 g")
+    assert ([each.values.tolist() for each in log.columns], codes(log)) == ([[2.5, 3.5], [-1.5]], ["split"])
+
+
 def test_a_balance_printout_with_its_header_and_statistics():
     head = "--------¶14.03.2026   10:00¶   SARTORIUS¶Model   MSE225¶Ser. no.   31104471¶Vers. no.  01.05¶4471¶"
     log = read(f"{head}N  +  1.5 g¶N  +  2.5 g¶{head}N  +  3.5 g¶n   3¶Mean  +  2.5 g¶--------")

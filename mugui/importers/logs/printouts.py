@@ -66,17 +66,23 @@ class Printout:
 
     def _line(self, text: str) -> Line | None:
         line = _parsed(text)
-        if line and (record := line.record):
-            label = status_of(record.codes).unknown
-            if (label and label not in self.labels) or not (self.has_bare_integers or record.is_more_than_a_label):
-                return None
-        return line
+        if not line or not (record := line.record):
+            return line
+        is_figure = self.has_bare_integers or record.is_more_than_a_label
+        return line if is_figure and _is_reading(record, self.labels) else None
 
     def layout(self) -> Layout:
         rows = range(len(self.grid.lines))
         first, last = (next(row for row in order if self.line(row)) for order in (rows, reversed(rows)))
         above = next((row for row in reversed(rows[max(0, first - 3) : first]) if _is_worded(self.grid, row)), None)
         return Layout(above, None, first, last, self.decimal)
+
+
+def _is_reading(record: Record, labels: frozenset[str]) -> bool:
+    """Words that are not known make a remark of it, unless they recur or a balance has given its status."""
+    status = status_of(record.codes)
+    is_weighing = (status.is_stable or status.is_flagged) and is_mass(record.unit)
+    return not status.unknown or status.unknown in labels or is_weighing
 
 
 def _form_of(text: str, line: Line) -> Callable[[str], Line] | None:
@@ -97,7 +103,7 @@ def printout_of(grid: Grid) -> Printout | None:
     found = {row: line.record for row, line in parsed.items() if line and line.record}
     labels = Counter(status_of(each.codes).unknown for each in found.values() if each.is_more_than_a_label)
     repeated = frozenset(label for label, count in labels.items() if label and count > 1)
-    found = {row: each for row, each in found.items() if status_of(each.codes).unknown in ("", *repeated)}
+    found = {row: each for row, each in found.items() if _is_reading(each, repeated)}
     full = {row: each for row, each in found.items() if each.is_more_than_a_label}
     has_bare_integers = 2 * len(full) < len(found) and not any(each.codes for each in found.values())
     found = found if has_bare_integers else full
@@ -175,7 +181,8 @@ def _is_row_of_table(shape: str) -> bool:
 
 def _is_worded(grid: Grid, row: int) -> bool:
     shape = shape_of(grid.rows[row])
-    return WORD in shape and not any(kind in shape for kind in FIGURES + STAMP + REMARK)
+    is_words = WORD in shape and not any(kind in shape for kind in FIGURES + STAMP + REMARK)
+    return is_words and not re.search(r"[0-9][.,][0-9]", grid.lines[row])
 
 
 def _has_headings(grid: Grid, rows: Iterable[int]) -> bool:
