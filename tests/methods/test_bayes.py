@@ -22,9 +22,9 @@ UNIT_NORMAL = {"z": POOLED, "b": normal(0, 0.8)}
 """z − b is N(10, 1)."""
 
 
-def analysed(budget, index=0):
+def analysed(budget, index=0, seed=1):
     point = prepare(budget, index)
-    analysis = analyse(point, plan_of(budget, index, point), Sampling(200_000))
+    analysis = analyse(point, plan_of(budget, index, point), Sampling(200_000, seed))
     for result in analysis.results.values():
         for each in filter(
             None, (result, result.other_likelihood, result.under_reference_prior, result.under_wider_prior)
@@ -84,6 +84,13 @@ def test_conjugate_normal(sd, distance):
     assert_follows(result.under_reference_prior, stats.norm(10, 1))
     assert_follows(result.under_wider_prior, conjugate(10 + distance, 2 * sd))
     assert ("prior-conflict" in codes(analysis)) == (abs(distance) >= 5)
+
+
+@pytest.mark.parametrize("seed", [2, 3, 11])
+def test_a_narrow_prior_far_out_is_moved_by_the_slope_of_the_data_whatever_the_seed(seed):
+    result = analysed(with_prior(UNIT_NORMAL, gaussian(35, 0.01)), seed=seed).results["y"]
+    assert_follows(result, conjugate(35, 0.01))
+    assert_follows(result.under_wider_prior, conjugate(35, 0.02))
 
 
 @pytest.mark.parametrize(("mean", "sd"), [(10.5, 0.005), (14, 0.5), (16, 1), (20, 2), (-15, 0.3), (60, 10), (1000, 1)])

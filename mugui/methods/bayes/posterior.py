@@ -8,7 +8,7 @@ import numpy as np
 from mugui.arrays import Array
 from mugui.distributions.priors import Prior
 from mugui.methods.bayes.scores import FromScore
-from mugui.methods.bayes.smoothing import product, smooth
+from mugui.methods.bayes.smoothing import fitted, product, smooth
 from mugui.methods.bayes.steering import PILOT_TRIALS, steer
 from mugui.methods.bayes.trials import TrialSource
 from mugui.methods.montecarlo.results import Sampling
@@ -24,6 +24,7 @@ _REACH = 12.0
 _ENOUGH = 0.1
 """The share of the trials that must be effective for their weights to be used as they are."""
 _SMOOTH_CELLS = 60
+_BULK = 0.9999
 _CEILING = 300.0
 """Of a weight's logarithm. Weights that reach it are cut short, and say nothing."""
 _FEWEST_TO_CHECK = 30
@@ -106,8 +107,10 @@ class PosteriorSampler:
         undefined, total = size * count - int(bins[0].sum()), float(bins[3].sum())
         effective = float(total * total / moments[0]) if 0 < moments[0] < math.exp(2 * _CEILING - 1) else 0.0
         if self._prior and effective < _ENOUGH * bins[0].sum():
-            smoothed = self._smoothed(edges, bins, self._prior, undefined)
-            if effective < _FEWEST_TO_CHECK or (smoothed and _agrees(smoothed.table, edges, bins[3], effective)):
+            smoothed, allowed = self._smoothed(edges, bins, self._prior, undefined)
+            if effective < _FEWEST_TO_CHECK:
+                return smoothed
+            if smoothed and _distance(smoothed.table, edges, bins[3]) < allowed / math.sqrt(effective):
                 return smoothed
         shift, square = moments[1:] / total
         is_ruled_by_few = largest.sum() > moments[2] / 2
@@ -116,18 +119,25 @@ class PosteriorSampler:
         table = Tabulated(values, np.concatenate([[0.0], np.cumsum(bins[3]) / total])).trimmed()
         return Posterior(table, self._middle + self._spread * float(shift), sd, effective, undefined)
 
-    def _smoothed(self, edges: Array, bins: Array, prior: Prior, undefined: int) -> Posterior | None:
-        """A narrow prior leaves few effective trials. The data's own density is smooth, and rests on all of them."""
+    def _smoothed(self, edges: Array, bins: Array, prior: Prior, undefined: int) -> tuple[Posterior | None, float]:
+        """A narrow prior leaves few effective trials. The data's own density is smooth, and rests on all of them.
+
+        Also gives Kolmogorov's critical value for checking it against the weighted trials.
+        """
         smoothed = smooth(edges, bins[0], bins[1] * (np.diff(edges) > 0), _SMOOTH_CELLS)
         if not smoothed or not (found := product(smoothed[0], prior)):
-            return None
+            return None, 0.0
         table, cuts = found[0], smoothed[1]
         masses, squares = (np.add.reduceat(sums[: cuts[-1]], cuts[:-1]) for sums in bins[1:3])
         noise = np.where(masses > 1e-150, squares / np.maximum(masses, 1e-150) ** 2, 1.0)
+        density = fitted(smoothed[0], edges[cuts], masses, noise, table.symmetric(_BULK))
+        if refined := density and product(density, prior):
+            table = refined[0]
         effective = 1 / float(np.diff(table.cdf(edges[cuts])) ** 2 @ noise)
-        return Posterior(table, *table.moments(), effective, undefined)
+        # A density that has passed the test of its fit must not lose to a chance lump among a few uneven weights.
+        return Posterior(table, *table.moments(), effective, undefined), 4.0 if refined else 2.0
 
 
-def _agrees(table: Tabulated, edges: Array, weights: Array, effective: float) -> bool:
-    """Kolmogorov's test against the weighted trials: smoothing blurs a steep edge, or a gap between two peaks."""
-    return bool(np.abs(table.cdf(edges[1:]) - np.cumsum(weights) / weights.sum()).max() < 2 / math.sqrt(effective))
+def _distance(table: Tabulated, edges: Array, weights: Array) -> float:
+    """Kolmogorov's, from the weighted trials: smoothing blurs a steep edge, or a gap between two peaks."""
+    return float(np.abs(table.cdf(edges[1:]) - np.cumsum(weights) / weights.sum()).max())

@@ -1,11 +1,17 @@
 """A smooth density from weighted trials, and its product with a prior."""
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
 from mugui.arrays import Array
 from mugui.distributions.priors import Prior, Sampled
-from mugui.methods.tabulated import Tabulated
+from mugui.methods.tabulated import Interval, Tabulated
+
+_MARGINS = (64, 32, 16, 8, 4, 2)
+"""The cells on either side of a stretch that a fit may draw on, tried in turn."""
+_MISFIT = 1e-3
+"""The level of the χ² test that turns a fit down."""
 
 
 def smooth(edges: Array, counts: Array, masses: Array, cells: int) -> tuple[Sampled, NDArray[np.intp]] | None:
@@ -38,6 +44,44 @@ def smooth_trials(y: Array, weights: Array, cells: int) -> Sampled | None:
     counts, masses = np.diff(starts).astype(float), np.add.reduceat(weights[order], starts)[:-1]
     found = smooth(edges, counts, masses, cells)
     return found[0] if found else None
+
+
+def fitted(density: Sampled, bounds: Array, masses: Array, noise: Array, stretch: Interval) -> Sampled | None:
+    """With a parabola for its logarithm about the stretch, fitted to as many cells as agree with one.
+
+    Under a narrow prior the posterior is moved by the density's slope, which two neighbouring cells give too roughly.
+    `noise` is the relative variance of each cell's mass. None where no parabola fits, as at an edge.
+    """
+    from scipy.special import chdtri
+
+    first, last = map(int, np.searchsorted(bounds, stretch))
+    for margin in _MARGINS:
+        # The outermost cells end at a single trial, so their widths say little.
+        start, end = max(first - 1 - margin, 1), min(last + margin, len(masses) - 1)
+        if end - start < 5 or not (start < first and last <= end and masses[start:end].min() > 0):
+            continue
+        parabola, misfit = _parabola(bounds[start : end + 1], masses[start:end], noise[start:end])
+        if misfit < chdtri(end - start - 3, _MISFIT):
+            inner = np.linspace(bounds[start], bounds[end], 2001)
+            inner = np.union1d(inner, np.linspace(bounds[first - 1], bounds[last], 201))
+            below, above = density.values < inner[0], density.values > inner[-1]
+            return Sampled(
+                np.concatenate([density.values[below], inner, density.values[above]]),
+                np.concatenate([density.logs[below], parabola(inner), density.logs[above]]),
+            )
+    return None
+
+
+def _parabola(bounds: Array, masses: Array, noise: Array) -> tuple[Polynomial, float]:
+    """The log density that best gives the cells' masses, and its χ²."""
+    middles, widths = (bounds[1:] + bounds[:-1]) / 2, np.diff(bounds)
+    logs = means = np.log(masses) - np.log(widths)
+    for _ in range(5):
+        parabola = Polynomial.fit(middles, logs, 2, w=noise**-0.5)
+        # Far out in a tail the density falls many times over within a cell, so its mean is well above its middle.
+        half = np.maximum(np.abs(parabola.deriv()(middles)) * widths / 2, 1e-9)
+        logs = means - half - np.log(-np.expm1(-2 * half) / (2 * half))
+    return parabola, float(np.sum((logs - parabola(middles)) ** 2 / noise))
 
 
 def product(density: Sampled, prior: Prior) -> tuple[Tabulated, float] | None:
