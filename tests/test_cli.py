@@ -66,3 +66,9 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch, capsys):
     capsys.readouterr()
     exec(block("command-line.md", "python"), {})
     assert capsys.readouterr().out == block("command-line.md", "text")
+
+
+def test_a_marked_first_reading_does_not_become_a_heading_in_silence(tmp_path, capsys):
+    (path := tmp_path / "log.txt").write_text("*1.5\n1.6\n1.7\n")
+    assert main(["readings", str(path)]) == 0
+    assert "'*1.5' was taken as a heading" in capsys.readouterr().out

@@ -50,7 +50,7 @@ def _check_format(stated: Any) -> None:
     if stated is None:
         raise refuse(("format",), "A budget file starts with the line: format = 1")
     if type(stated) is not int or stated < 1:
-        raise refuse(("format",), "This should be a whole number such as 1.")
+        raise refuse(("format",), "This should be a whole number such as 1, without quotation marks.")
     if stated > schema.FORMAT:
         raise refuse(
             ("format",),

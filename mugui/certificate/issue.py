@@ -93,6 +93,9 @@ def included(budget: Budget) -> list[Budget]:
 
 
 def evaluate_for_issue(budget: Budget, sampling: Sampling, monitor: Monitor) -> Evaluation:
+    budget = replace(
+        budget, comments={}
+    )  # They may name an earlier customer, and the budget goes out with its workbook.
     has_bayes = "bayes" in budget.content
     evaluation = evaluate(budget, Settings(("gum", "mc"), sampling), monitor.part(0, 1 + has_bayes)).checked()
     if not has_bayes:

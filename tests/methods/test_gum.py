@@ -61,7 +61,7 @@ def test_second_order_terms():
         "abs(a)": stats.halfnorm.std(),
         "hypot(a, b)": stats.rayleigh.std(),
         "max(a, b)": math.sqrt(1 - 1 / math.pi),
-        "atan2(a, -1e9)": math.pi,
+        "atan2(a, -1e9)": 1e-9,  # About π, once unwrapped.
     }.items(),
 )
 def test_where_first_order_fails_monte_carlo_answers(model, sd):

@@ -50,6 +50,8 @@ def names_and_units(
     found = {}
     for index in places:
         name = " ".join(dict.fromkeys(filter(None, parts[index]))) or f"Column {index + 1}"
+        if re.fullmatch(r"[^\w\s]*\s*[0-9]+[.,][0-9]+\s*[^\w\s]*", name):
+            notices.append(Notice("headings", f"'{name}' was taken as a heading. If it is a reading, remove its mark."))
         own = (unit_of(part, notices) for part in reversed(parts[index]))
         found[index] = name, units[index] or next(filter(None, own), "")
     for by_unit in (True, False):
