@@ -12,14 +12,14 @@ from mugui.problems import BudgetError
 from mugui.version import __version__
 
 if TYPE_CHECKING:
-    from mugui.budget.document import Budget
+    from mugui.document.budget import Budget
 
 __all__ = ["BudgetError", "__version__", "evaluate", "export", "load"]
 
 
 def load(path: str | os.PathLike[str]) -> "Budget":
     """Read a budget file, to pass to `evaluate` or `export`."""
-    from mugui.budget import file
+    from mugui.document import file
 
     return file.load(Path(path))
 

@@ -16,8 +16,8 @@ from pytestqt.qt_compat import qt_api
 from pytestqt.qtbot import QtBot
 
 import mugui
-from mugui.gui.application import Application
-from mugui.gui.preview import Preview
+from mugui.gui.certificate.pages import Preview
+from mugui.gui.shell.application import Application
 from mugui.paths import RESOURCES
 from tests.gui.user import User
 

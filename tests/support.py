@@ -2,7 +2,7 @@
 
 import pytest
 
-from mugui.budget.document import Budget, freeze
+from mugui.document.budget import Budget, freeze
 from mugui.evaluation.evaluate import GUM_ONLY, Settings, evaluate
 from mugui.methods.montecarlo.results import Sampling
 from mugui.paths import RESOURCES

@@ -8,8 +8,8 @@ import pytest
 from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QWidget
 
-from mugui.gui.manual import CONTENTS, Manual
-from mugui.gui.workbench import Workbench
+from mugui.gui.budget.page import Workbench
+from mugui.gui.shell.manual import CONTENTS, Manual
 from mugui.paths import RESOURCES
 
 ROOT, MANUAL = Path(__file__).parents[1], RESOURCES / "manual"

@@ -1,7 +1,7 @@
 import pytest
 
 import mugui
-from mugui.budget import file, jobs
+from mugui.document import file, jobs
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
 from mugui.evaluation.stages import overall_verdicts
 from mugui.paths import RESOURCES

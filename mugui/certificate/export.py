@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from mugui.budget.document import Budget
 from mugui.certificate.issue import Issue, prepare_issue
+from mugui.document.budget import Budget
 from mugui.files import write_atomically
 from mugui.methods.montecarlo.results import Sampling
 from mugui.problems import listed, refuse

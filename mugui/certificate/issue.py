@@ -5,17 +5,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mugui.budget import cells, file
-from mugui.budget.bayes import plan_of
-from mugui.budget.document import Budget, Table
-from mugui.certificate.compose import compose
-from mugui.certificate.content import Certificate
-from mugui.certificate.details import detail_problems
-from mugui.certificate.stated import titles, under
-from mugui.certificate.wording import Wording, wording_for
+from mugui.certificate.content.blocks import Certificate
+from mugui.certificate.content.compose import compose
+from mugui.certificate.content.details import detail_problems
+from mugui.certificate.content.stated import titles, under
+from mugui.certificate.content.wording import Wording, wording_for
+from mugui.document import cells, file
+from mugui.document.budget import Budget, Table
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation, Settings, evaluate
 from mugui.methods.bayes.analysis import analyse
 from mugui.methods.montecarlo.results import Sampling
+from mugui.preparation.bayes import plan_of
 from mugui.problems import BudgetError, Notice, Place, Problem, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
 

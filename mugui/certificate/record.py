@@ -18,9 +18,9 @@ from typing import Any
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from mugui import limits
-from mugui.budget import file
+from mugui.certificate.content.stated import all_stated
 from mugui.certificate.issue import Issue
-from mugui.certificate.stated import all_stated
+from mugui.document import file
 from mugui.evaluation.comparison import intervals
 from mugui.evaluation.evaluate import Evaluation, checked_settings
 from mugui.evaluation.rounding import printed

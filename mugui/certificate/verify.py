@@ -8,8 +8,6 @@ from decimal import Context, Decimal, DecimalException
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from mugui.budget import file
-from mugui.budget.document import Budget
 from mugui.certificate.excel.recalculation import noise_among
 from mugui.certificate.issue import evaluate_for_issue
 from mugui.certificate.record import (
@@ -23,6 +21,8 @@ from mugui.certificate.record import (
     prints_digests,
     read_record,
 )
+from mugui.document import file
+from mugui.document.budget import Budget
 from mugui.files import read_bytes
 from mugui.methods.montecarlo.validation import numerical_tolerance
 from mugui.problems import BudgetError, refuse

@@ -2,13 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.random import Generator
 
 from mugui.arrays import Array
-from mugui.distributions.details import Details
 from mugui.problems import Notice
 
 
@@ -64,7 +64,7 @@ class Distribution(ABC):
         """What the user should know about an input of this name."""
         return []
 
-    def details(self, unit: str) -> Details:
+    def details(self, unit: str) -> "Details":
         """What the picker shows beside the density of an input in this unit."""
         return Details()
 
@@ -151,3 +151,27 @@ class Bounded(Scaled):
     @property
     def _standard_support(self) -> tuple[float, float]:
         return -1.0, 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A curve that holds for a whole family, and one member's place on it."""
+
+    x_label: str
+    y_label: str
+    x: Array
+    y: Array
+    mark: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """What a distribution has to show beyond its density."""
+
+    figures: Sequence[tuple[str, str]] = ()
+    remarks: Sequence[str] = ()
+    rivals: Mapping[str, Distribution] = field(default_factory=dict)
+    """What would commonly be used instead, by name."""
+    readings: Array | None = None
+    """Those that the density describes, to be drawn under it."""
+    charts: Sequence[Chart] = ()

@@ -6,12 +6,8 @@ from functools import cached_property
 from numbers import Integral
 
 from mugui import limits
-from mugui.budget import cells
-from mugui.budget.bayes import plan_of
-from mugui.budget.document import Budget
-from mugui.budget.inputs import Input
-from mugui.budget.measurands import STAGES, Measurand
-from mugui.budget.preparation import PreparedPoint, Preparer
+from mugui.document import cells
+from mugui.document.budget import Budget
 from mugui.evaluation.conformity import Conformity, caveats, decide
 from mugui.evaluation.statement import Statement, state
 from mugui.methods.bayes.analysis import BayesAnalysis, BayesResult, analyse
@@ -20,6 +16,10 @@ from mugui.methods.montecarlo.results import MonteCarloAnalysis, MonteCarloResul
 from mugui.methods.montecarlo.run import simulate
 from mugui.methods.parallel import in_order
 from mugui.methods.possibility.bounds import PossibilityAnalysis, PossibilityResult, enclose
+from mugui.preparation.bayes import plan_of
+from mugui.preparation.inputs import Input
+from mugui.preparation.measurands import STAGES, Measurand
+from mugui.preparation.preparer import PreparedPoint, Preparer
 from mugui.problems import BudgetError, Notice, Problem, TextError, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
 from mugui.text.numbers import to_precision_of

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mugui.arrays import Array
-from mugui.budget import cells
-from mugui.budget.document import Budget
-from mugui.budget.inputs import Input, Inputs
-from mugui.distributions.base import Distribution
-from mugui.distributions.details import Details
+from mugui.distributions.base import Details, Distribution
 from mugui.distributions.registry import FAMILIES
+from mugui.document import cells
+from mugui.document.budget import Budget
 from mugui.methods.tabulated import Interval
+from mugui.preparation.inputs import Input, Inputs
 from mugui.problems import Notice, Problem
 
 PREVIEW_PROBABILITY = 0.95

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mugui.arrays import Array
-from mugui.budget.bayes import BayesPlan, plan_of
-from mugui.budget.document import Budget
-from mugui.budget.preparation import prepare
 from mugui.distributions.priors import Prior
+from mugui.document.budget import Budget
 from mugui.evaluation.preview import Density
 from mugui.methods.bayes.analysis import prior_of
 from mugui.methods.tabulated import Interval, Tabulated
+from mugui.preparation.bayes import BayesPlan, plan_of
+from mugui.preparation.preparer import prepare
 from mugui.progress import Monitor
 
 

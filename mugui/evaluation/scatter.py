@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mugui.arrays import Array
-from mugui.budget.dependence import clusters_of
-from mugui.budget.document import Budget
-from mugui.budget.inputs import Input, Inputs
+from mugui.document.budget import Budget
 from mugui.methods.montecarlo.joint import joint_sampler
 from mugui.methods.montecarlo.sampling import generator_for
+from mugui.preparation.dependence import clusters_of
+from mugui.preparation.inputs import Input, Inputs
 
 _POINTS = 800
 

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from mugui.budget.measurands import STAGES
-from mugui.budget.tolerances import KEYS
 from mugui.evaluation.conformity import worst
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation
 from mugui.evaluation.summaries import verdict_text
+from mugui.preparation.measurands import STAGES
+from mugui.preparation.tolerances import KEYS
 
 
 def points_of_stages(points: Sequence[PointEvaluation]) -> dict[str, list[PointEvaluation]]:

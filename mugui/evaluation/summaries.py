@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping
 from decimal import Decimal
 
-from mugui.budget.inputs import Input
-from mugui.budget.measurands import Measurand
 from mugui.evaluation.conformity import Conformity, Limits
 from mugui.expressions.units import uncertainty_unit
 from mugui.methods.gum import GumResult
 from mugui.methods.montecarlo.results import MonteCarloResult, SampledResult
 from mugui.methods.possibility.bounds import DEPENDENCES, PossibilityResult, Sides
 from mugui.methods.tabulated import Interval
+from mugui.preparation.inputs import Input
+from mugui.preparation.measurands import Measurand
 from mugui.text.numbers import brief, to_precision_of
 
 Lines = list[tuple[str, str]]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mugui.budget.document import Budget
+from mugui.document.budget import Budget
 
 
 @dataclass(frozen=True)

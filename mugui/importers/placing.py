@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mugui.arrays import Array
-from mugui.budget import edits
-from mugui.budget.document import Budget, Table
-from mugui.budget.entries import family_of
 from mugui.distributions.registry import FAMILIES
+from mugui.document import edits
+from mugui.document.budget import Budget, Table
+from mugui.document.entries import family_of
 from mugui.expressions.decibels import level_shift
 from mugui.expressions.units import parse_unit
 from mugui.problems import TextError, refuse

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from mugui.arrays import Array
-from mugui.budget.dependence import Cluster, connected
-from mugui.budget.preparation import PreparedPoint
 from mugui.distributions.student import ScaledT, coverage_factor, coverage_probability
 from mugui.expressions.curvature import Curvature, curvature
 from mugui.expressions.derivatives import Expansion, expand
+from mugui.preparation.dependence import Cluster, connected
+from mugui.preparation.preparer import PreparedPoint
 from mugui.problems import Notice, listed, refuse
 from mugui.text.numbers import brief
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal
 
-from mugui.budget import file
+from mugui.document import file
 from mugui.evaluation.evaluate import checked_settings, evaluate
 from mugui.evaluation.figures import figures
 from mugui.paths import RESOURCES

@@ -10,7 +10,17 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
-from mugui.certificate.content import Block, Certificate, Column, Entry, Paragraph, Row, Section, Signature, TextTable
+from mugui.certificate.content.blocks import (
+    Block,
+    Certificate,
+    Column,
+    Entry,
+    Paragraph,
+    Row,
+    Section,
+    Signature,
+    TextTable,
+)
 from mugui.files import write_atomically
 from mugui.problems import BudgetError, listed, refuse
 from mugui.progress import UNWATCHED, Monitor

@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from mugui.budget.bayes import plan_of
-from mugui.budget.preparation import prepare
 from mugui.methods.bayes.analysis import analyse
 from mugui.methods.bayes.kernel import default_bandwidth
 from mugui.methods.montecarlo.results import Sampling
+from mugui.preparation.bayes import plan_of
+from mugui.preparation.preparer import prepare
 from tests.benchmarks import literal_bayes
 from tests.support import bounded, budget_of
 

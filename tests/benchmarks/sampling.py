@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from mugui.budget.preparation import prepare
 from mugui.evaluation.evaluate import Settings, evaluate
 from mugui.methods.montecarlo.results import Sampling
+from mugui.preparation.preparer import prepare
 from tests.benchmarks import budgets, peers
 from tests.benchmarks.timing import interleaved, python, show
 

@@ -8,7 +8,7 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
-from mugui.budget import file
+from mugui.document import file
 from tests.benchmarks import budgets, peers
 from tests.benchmarks.timing import interleaved, python, show
 from tests.support import EXAMPLES
@@ -60,7 +60,7 @@ class Driver:
         from PySide6.QtCore import Qt, QTimer
         from PySide6.QtTest import QTest
 
-        from mugui.gui.application import Application
+        from mugui.gui.shell.application import Application
 
         self.application = Application()
         self.window = self.application.window
@@ -78,7 +78,7 @@ class Driver:
     def settle(self):
         from PySide6.QtCore import QEventLoop
 
-        from mugui.gui.workers import Worker
+        from mugui.gui.shell.workers import Worker
 
         workers = self.window.findChildren(Worker)
         for _ in range(2):
@@ -111,7 +111,7 @@ class Driver:
 
     def stall(self):
         from mugui.certificate.export import export
-        from mugui.gui.workers import wait_for
+        from mugui.gui.shell.workers import wait_for
 
         bench, window = self.window.workbench, self.window
         bench.monte_carlo.trials.setCurrentText("1e7")
@@ -133,7 +133,7 @@ class Driver:
         self._stall_in_import()
 
     def _stall_in_import(self):
-        from mugui.gui.workers import wait_for
+        from mugui.gui.shell.workers import wait_for
         from mugui.importers.logs import read_log
 
         lines = (f"{index};{10 + index % 7 / 1000:.4f}" for index in range(200_000))

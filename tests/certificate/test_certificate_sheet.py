@@ -1,10 +1,10 @@
 from dataclasses import replace
 
-from mugui.certificate.compose import compose
-from mugui.certificate.content import Paragraph, Section
+from mugui.certificate.content.blocks import Paragraph, Section
+from mugui.certificate.content.compose import compose
+from mugui.certificate.content.wording import load_wording
 from mugui.certificate.excel.certificate_sheet import write_certificate
 from mugui.certificate.excel.sheet import Sheet, new_workbook
-from mugui.certificate.wording import load_wording
 from mugui.evaluation.evaluate import Settings, evaluate
 from mugui.methods.montecarlo.results import Sampling
 from tests.certificate.jobs import meter

@@ -1,10 +1,10 @@
 import pytest
 
-from mugui.budget.document import freeze
-from mugui.budget.file import digest
-from mugui.certificate.compose import compose
-from mugui.certificate.content import Figure, ResultTable
-from mugui.certificate.wording import load_wording, wording_for
+from mugui.certificate.content.blocks import Figure, ResultTable
+from mugui.certificate.content.compose import compose
+from mugui.certificate.content.wording import load_wording, wording_for
+from mugui.document.budget import freeze
+from mugui.document.file import digest
 from mugui.evaluation.evaluate import Settings, evaluate
 from mugui.methods.montecarlo.results import Sampling
 from tests.certificate.jobs import adjusted_meter, budget, meter

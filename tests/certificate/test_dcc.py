@@ -5,12 +5,12 @@ from functools import cache
 import pytest
 from lxml import etree
 
-from mugui.budget import file
-from mugui.budget.document import freeze
-from mugui.certificate.content import Entry, Figure, Paragraph, ResultTable
+from mugui.certificate.content.blocks import Entry, Figure, Paragraph, ResultTable
 from mugui.certificate.dcc import dcc, dcc_notices
 from mugui.certificate.dcc.units import dsi_unit
 from mugui.certificate.issue import prepare_issue
+from mugui.document import file
+from mugui.document.budget import freeze
 from mugui.methods.montecarlo.results import Sampling
 from mugui.paths import RESOURCES
 from mugui.problems import BudgetError, TextError

@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from mugui.budget import schema
-from mugui.budget.document import freeze
-from mugui.certificate.details import FIELDS, detail_problems, missing_details, parse_date
+from mugui.certificate.content.details import FIELDS, detail_problems, missing_details, parse_date
+from mugui.document import schema
+from mugui.document.budget import freeze
 from tests.certificate.jobs import DETAILS
 
 
@@ -49,5 +49,5 @@ def test_a_bad_detail_is_named_with_its_cause(key, text, cause):
 
 
 def test_the_form_loads_no_heavy_library():
-    code = "import sys, mugui.certificate.details; print({'openpyxl', 'numpy'} & set(sys.modules))"
+    code = "import sys, mugui.certificate.content.details; print({'openpyxl', 'numpy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

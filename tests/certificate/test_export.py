@@ -4,9 +4,9 @@ import zipfile
 import pytest
 from openpyxl import load_workbook
 
-from mugui.budget.file import dumps, loads
 from mugui.certificate.export import export
 from mugui.certificate.record import read_record
+from mugui.document.file import dumps, loads
 from mugui.methods.montecarlo.results import Sampling
 from mugui.problems import BudgetError
 from mugui.progress import Cancelled, Monitor

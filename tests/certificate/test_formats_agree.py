@@ -10,9 +10,9 @@ import pytest
 from lxml import etree
 from openpyxl import load_workbook
 
-from mugui.budget.file import load
 from mugui.certificate.export import write
 from mugui.certificate.issue import prepare_issue
+from mugui.document.file import load
 from mugui.methods.montecarlo.results import Sampling
 from mugui.paths import RESOURCES
 

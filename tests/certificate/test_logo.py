@@ -4,8 +4,8 @@ import io
 import pytest
 from PIL import Image
 
-from mugui.budget.document import freeze
-from mugui.certificate.logo import logo_of, logo_text
+from mugui.certificate.content.logo import logo_of, logo_text
+from mugui.document.budget import freeze
 from mugui.problems import BudgetError
 
 

@@ -10,10 +10,10 @@ from decimal import Decimal
 import pytest
 from PIL import Image
 
-from mugui.budget import file
-from mugui.certificate.content import Column, Entry, Figure, Paragraph, ResultTable, Section
+from mugui.certificate.content.blocks import Column, Entry, Figure, Paragraph, ResultTable, Section
 from mugui.certificate.issue import prepare_issue
 from mugui.certificate.pdf import pdf
+from mugui.document import file
 from mugui.methods.montecarlo.results import Sampling
 from mugui.problems import BudgetError
 from tests.certificate.jobs import meter

@@ -1,8 +1,8 @@
 import openpyxl
 import pytest
 
-from mugui.budget import file
-from mugui.budget.document import freeze
+from mugui.document import file
+from mugui.document.budget import freeze
 from mugui.paths import RESOURCES
 from tests.certificate.jobs import budget, exported
 from tests.certificate.test_compose import composed

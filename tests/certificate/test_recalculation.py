@@ -12,10 +12,10 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
-from mugui.budget.file import load
 from mugui.certificate.excel.cached import with_results
 from mugui.certificate.excel.formulas import InputCells, quotient_of
 from mugui.certificate.verify import verify
+from mugui.document.file import load
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
 from mugui.paths import RESOURCES
 from tests.certificate.jobs import budget, exported, meter

@@ -2,10 +2,10 @@ import datetime
 
 import pytest
 
-from mugui.budget import file
-from mugui.budget.document import freeze
 from mugui.certificate.issue import prepare_issue
 from mugui.cli import main
+from mugui.document import file
+from mugui.document.budget import freeze
 from mugui.methods.montecarlo.results import Sampling
 from mugui.problems import BudgetError
 from tests.certificate.jobs import budget

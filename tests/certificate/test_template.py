@@ -19,7 +19,6 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.table import Table
 from PIL import Image as Picture
 
-from mugui.budget import file
 from mugui.certificate.excel.workbook import workbook
 from mugui.certificate.export import write
 from mugui.certificate.issue import prepare_issue
@@ -27,6 +26,7 @@ from mugui.certificate.template import in_template, starter_template
 from mugui.certificate.template.paging import breaks_after
 from mugui.certificate.template.references import Copy, Layout, moved_formula
 from mugui.certificate.verify import verify
+from mugui.document import file
 from mugui.methods.montecarlo.results import Sampling
 from mugui.paths import RESOURCES
 from mugui.problems import BudgetError

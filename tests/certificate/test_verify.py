@@ -12,10 +12,10 @@ import pytest
 from openpyxl import Workbook, load_workbook
 
 from mugui import cli
-from mugui.budget import file
 from mugui.certificate import record
 from mugui.certificate import verify as verifying
 from mugui.certificate.verify import restore, verify
+from mugui.document import file
 from mugui.methods import gum
 from mugui.problems import BudgetError
 from mugui.text.workbook import packed, parts_of, sheet_paths

@@ -3,8 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from mugui.certificate.details import LANGUAGES
-from mugui.certificate.wording import faults_of, load_wording, shipped
+from mugui.certificate.content.details import LANGUAGES
+from mugui.certificate.content.wording import faults_of, load_wording, shipped
 from mugui.problems import BudgetError
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mugui.budget.preparation import prepare
 from mugui.distributions.copulas import Elliptical, from_ranks
 from mugui.methods.montecarlo.sampling import InputSampler, generator_for
+from mugui.preparation.preparer import prepare
 from tests.support import bounded, budget_of, by_monte_carlo, normal, refusal
 
 INPUTS = {"a": normal(), "b": bounded(2), "c": {"distribution": "exponential", "value": 1}}

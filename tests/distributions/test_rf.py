@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from mugui.budget import edits
-from mugui.budget.preparation import Preparer, prepare
 from mugui.distributions.family import Parameters
 from mugui.distributions.registry import FAMILIES
+from mugui.document import edits
+from mugui.preparation.preparer import Preparer, prepare
 from tests.support import budget_of, by_gum, by_monte_carlo, codes, constant, gum_of, normal
 
 RISES = [850, 900, 920, 870, 930]

@@ -1,7 +1,7 @@
 import pytest
 
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
-from mugui.expressions.specification import mentions, renamed
+from mugui.expressions.specifications.specification import mentions, renamed
 from tests.support import budget_of, by_gum, codes, constant, normal, refusal
 
 OTHERS = {

@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtGui import QColor
 
 from mugui.certificate import export
-from mugui.gui import preview as previewing
-from mugui.gui.preview import Preview
+from mugui.gui.certificate import pages as previewing
+from mugui.gui.certificate.pages import Preview
 from tests.certificate.jobs import meter
 
 

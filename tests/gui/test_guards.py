@@ -3,9 +3,9 @@
 import pytest
 from PySide6.QtWidgets import QLabel
 
-from mugui.gui.importing.budget_dialog import BudgetDialog
-from mugui.gui.importing.readings_dialog import ReadingsDialog
-from mugui.gui.tables import inputs as columns
+from mugui.gui.budget.tables import inputs as columns
+from mugui.gui.dialogs.importing.budget_dialog import BudgetDialog
+from mugui.gui.dialogs.importing.readings_dialog import ReadingsDialog
 from mugui.importers.pasted import has_headings
 from mugui.paths import RESOURCES
 from tests.support import bounded, budget_of, by_gum, codes, normal

@@ -3,7 +3,7 @@ import json
 import pytest
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QTimer
 
-from mugui.gui.importing.budget_dialog import BudgetDialog, preview_budget
+from mugui.gui.dialogs.importing.budget_dialog import BudgetDialog, preview_budget
 from mugui.text.tables import grid_of_text, read_grids
 from tests.importers.test_sheets import FILES, HEADINGS, ROWS, U, gum, real
 

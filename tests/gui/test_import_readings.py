@@ -1,4 +1,4 @@
-from mugui.gui.importing.readings_dialog import ReadingsDialog
+from mugui.gui.dialogs.importing.readings_dialog import ReadingsDialog
 from mugui.text.tables import grid_of_text
 
 

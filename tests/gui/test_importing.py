@@ -3,9 +3,9 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
-from mugui.gui.importing.budget_dialog import BudgetDialog
-from mugui.gui.importing.readings_dialog import ReadingsDialog
-from mugui.gui.wideband.dialog import WidebandDialog
+from mugui.gui.dialogs.importing.budget_dialog import BudgetDialog
+from mugui.gui.dialogs.importing.readings_dialog import ReadingsDialog
+from mugui.gui.dialogs.wideband.dialog import WidebandDialog
 from tests.support import budget_of
 
 VALUES = [1000.1, 1000.3, 1000.2, 1000.4, 1000.2, 1090.0, 1000.3, 1000.1, 1000.2, 1000.3, 1000.4, 1000.2]

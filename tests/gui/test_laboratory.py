@@ -4,7 +4,7 @@ from pathlib import Path
 from openpyxl import load_workbook
 from PIL import Image
 
-from mugui.budget.document import Budget, freeze
+from mugui.document.budget import Budget, freeze
 
 
 def test_the_laboratory_is_entered_once(user, tmp_path):

@@ -1,4 +1,4 @@
-from mugui.budget import file
+from mugui.document import file
 from tests.support import budget_of, normal
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from mugui.budget import file
+from mugui.document import file
 from tests.gui.user import column_of, shown
 from tests.support import budget_of, constant, normal
 

@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from mugui.budget import file
-from mugui.gui import recovery
-from mugui.gui.custody import Claim
+from mugui.document import file
+from mugui.gui.shell.files import recovery
+from mugui.gui.shell.files.locks import Claim
 from tests.support import budget_of, normal
 
 CRASHING = """

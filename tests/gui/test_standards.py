@@ -1,12 +1,13 @@
 import pytest
-
-from mugui.budget import file, register
-from mugui.budget.standard import shown
-from mugui.gui import exporting
-from mugui.gui.standards import open_standards
-from mugui.gui.standards.folder import set_register_folder
-from mugui.gui.tables.inputs import DESCRIPTION
 from tests.budget.test_standards import ID, ZENER, job
+
+from mugui.document import file
+from mugui.document.standard import shown
+from mugui.gui.budget.tables.inputs import DESCRIPTION
+from mugui.gui.certificate import exporting
+from mugui.gui.dialogs.standards import open_standards
+from mugui.gui.dialogs.standards.folder import set_register_folder
+from mugui.laboratory import register
 from tests.gui.user import column_of
 
 

@@ -2,8 +2,8 @@ import pytest
 from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QApplication
 
-from mugui.budget import file
-from mugui.gui.tables import inputs as columns
+from mugui.document import file
+from mugui.gui.budget.tables import inputs as columns
 from tests.gui.user import column_of, shown
 
 BLOCK = "a\tfirst\t1,5\t\tNormal\t0,6\t2\r\nb\tsecond\t2,125\t\tRect.\t0,5\r\n"

@@ -5,8 +5,8 @@ import re
 import openpyxl
 import pytest
 
-from mugui.gui.preview import Preview
-from mugui.gui.tables import inputs as columns
+from mugui.gui.budget.tables import inputs as columns
+from mugui.gui.certificate.pages import Preview
 from mugui.gui.widgets.figure import Series
 from tests.gui.user import column_of, shown
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mugui.gui.wideband import open_wideband
+from mugui.gui.dialogs.wideband import open_wideband
 from tests.support import budget_of, normal
 
 

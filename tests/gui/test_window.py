@@ -6,10 +6,10 @@ import threading
 import pytest
 from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 
-from mugui.budget import file
-from mugui.gui import faults, session
-from mugui.gui.tables import inputs as columns
-from mugui.gui.window import MainWindow
+from mugui.document import file
+from mugui.gui.budget.tables import inputs as columns
+from mugui.gui.shell import faults, session
+from mugui.gui.shell.window import MainWindow
 
 
 @pytest.fixture

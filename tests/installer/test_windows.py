@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from mugui import cli
-from mugui.gui.application import switch_interval
+from mugui.gui.shell.application import switch_interval
 
 
 @pytest.fixture

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mugui.budget.bayes import plan_of
-from mugui.budget.preparation import prepare
 from mugui.methods import angles
 from mugui.methods.bayes.analysis import analyse
 from mugui.methods.montecarlo.results import Sampling
+from mugui.preparation.bayes import plan_of
+from mugui.preparation.preparer import prepare
 from tests.support import budget_of, by_monte_carlo, constant, normal
 
 PHASOR = {"re": normal(-0.8, 0.004), "im": normal(0.002, 0.004)}

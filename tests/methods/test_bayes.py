@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from mugui.budget.bayes import plan_of
-from mugui.budget.preparation import prepare
 from mugui.distributions.priors import Mixture, fit_mixture
 from mugui.methods.bayes.analysis import analyse
 from mugui.methods.bayes.posterior import PosteriorSampler
 from mugui.methods.bayes.scores import from_score
 from mugui.methods.bayes.trials import TrialSource
 from mugui.methods.montecarlo.results import Sampling
+from mugui.preparation.bayes import plan_of
+from mugui.preparation.preparer import prepare
 from mugui.progress import UNWATCHED
 from tests.benchmarks import literal_bayes
 from tests.support import bounded, budget_of, by_monte_carlo, codes, correlated, normal, refusal

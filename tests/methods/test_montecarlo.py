@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mugui.budget.preparation import prepare
 from mugui.methods.montecarlo.results import Sampling
 from mugui.methods.montecarlo.run import simulate
 from mugui.methods.montecarlo.sampling import InputSampler, generator_for
 from mugui.methods.montecarlo.tally import Tally, grid_from, summarise
 from mugui.methods.montecarlo.validation import numerical_tolerance
+from mugui.preparation.preparer import prepare
 from mugui.progress import Cancelled, Monitor
 from tests.support import bounded, budget_of, by_monte_carlo, codes, correlated, normal, refusal
 

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from mugui.budget.preparation import prepare
 from mugui.evaluation.summaries import bound_text
 from mugui.expressions import intervals
 from mugui.expressions.derivatives import expand
@@ -14,6 +13,7 @@ from mugui.expressions.parser import parse_expression
 from mugui.expressions.program import Builder
 from mugui.expressions.vectorised import ArrayProgram
 from mugui.methods.possibility.bounds import enclose
+from mugui.preparation.preparer import prepare
 from tests.support import bounded, budget_of, constant, correlated, normal, random_expression
 
 

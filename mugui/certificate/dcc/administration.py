@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
-from mugui.budget.document import Table
-from mugui.budget.traceability import copies
-from mugui.certificate import details
-from mugui.certificate.content import Entry, Paragraph, Section
+from mugui.certificate.content import details
+from mugui.certificate.content.blocks import Entry, Paragraph, Section
 from mugui.certificate.dcc.countries import COUNTRIES, MISTAKEN
 from mugui.certificate.dcc.elements import group, leaf, name, node, software, texts
 from mugui.certificate.dcc.results import VERDICTS
 from mugui.certificate.issue import Issue
+from mugui.document.budget import Table
+from mugui.document.traceability import copies
 from mugui.problems import refuse
 
 UNKNOWN_COUNTRY = "ZZ"

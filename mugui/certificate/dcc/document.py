@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 from xml.etree.ElementTree import Comment, Element, indent, tostring
 
-from mugui.certificate.compose import compose
+from mugui.certificate.content.compose import compose
+from mugui.certificate.content.stated import all_stated
 from mugui.certificate.dcc import administration, results
 from mugui.certificate.dcc.elements import group, node, set_languages
 from mugui.certificate.dcc.units import dsi_unit
 from mugui.certificate.excel.text import visible
 from mugui.certificate.issue import Issue
-from mugui.certificate.stated import all_stated
 
 _ROOT = {
     "xmlns:dcc": "https://ptb.de/dcc",

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from xml.etree.ElementTree import Element
 
-from mugui.budget import cells
-from mugui.certificate.content import Figure, Paragraph, ResultRow, ResultTable
+from mugui.certificate.content.blocks import Figure, Paragraph, ResultRow, ResultTable
+from mugui.certificate.content.stated import Stated, all_stated, was_adjusted
 from mugui.certificate.dcc.elements import group, leaf, name, node, software, texts
 from mugui.certificate.dcc.roles import roles
 from mugui.certificate.dcc.units import DsiUnit, dsi_unit
 from mugui.certificate.issue import Issue, within
-from mugui.certificate.stated import Stated, all_stated, was_adjusted
+from mugui.document import cells
 from mugui.evaluation.evaluate import Evaluation
 from mugui.evaluation.rounding import decimal, printed, round_uncertainty
 from mugui.expressions.units import printed_unit

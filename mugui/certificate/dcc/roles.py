@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from mugui.certificate.stated import Stated
+from mugui.certificate.content.stated import Stated
 from mugui.expressions.units import parse_unit
 from mugui.problems import TextError
 

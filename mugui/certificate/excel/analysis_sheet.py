@@ -13,15 +13,15 @@ from openpyxl.chart.text import RichText
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from mugui.budget.measurands import Measurand
-from mugui.certificate.content import Certificate
+from mugui.certificate.content.blocks import Certificate
+from mugui.certificate.content.wording import Wording
 from mugui.certificate.excel.sheet import HEADING, SMALL, TABLE, TITLE, Cell, Row, Sheet
 from mugui.certificate.excel.text import escaped, visible
-from mugui.certificate.excel.working import heading_of
-from mugui.certificate.wording import Wording
+from mugui.certificate.excel.working_cells import heading_of
 from mugui.evaluation.evaluate import PointEvaluation
 from mugui.expressions.units import printed_unit
 from mugui.methods.tabulated import Interval, Tabulated
+from mugui.preparation.measurands import Measurand
 from mugui.progress import Monitor
 
 ORANGE = "D9730D"

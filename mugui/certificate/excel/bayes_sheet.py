@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from openpyxl.worksheet.worksheet import Worksheet
 
+from mugui.certificate.content.wording import Wording
 from mugui.certificate.excel.analysis_sheet import (
     BINS,
     FIGURE_LABEL,
@@ -18,7 +19,6 @@ from mugui.certificate.excel.analysis_sheet import (
     interval_curve,
 )
 from mugui.certificate.excel.sheet import ACCENT, COLUMN_HEADING, RED, TABLE, Cell, Row
-from mugui.certificate.wording import Wording
 from mugui.evaluation import bayes_summary
 from mugui.evaluation.comparison import probability_of_conformity
 from mugui.evaluation.evaluate import PointEvaluation, Result

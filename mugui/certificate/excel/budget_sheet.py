@@ -7,8 +7,8 @@ from itertools import combinations
 
 from openpyxl.worksheet.worksheet import Worksheet
 
-from mugui.budget.preparation import PreparedPoint
-from mugui.certificate.content import Certificate
+from mugui.certificate.content.blocks import Certificate
+from mugui.certificate.content.wording import Wording
 from mugui.certificate.excel.formulas import InputCells, quotient_of, student_factor
 from mugui.certificate.excel.readings_sheet import ReadingsSheet, Series
 from mugui.certificate.excel.rf_formulas import estimate_from, rf_quotient_of
@@ -24,13 +24,13 @@ from mugui.certificate.excel.sheet import (
     Formula,
     Sheet,
 )
-from mugui.certificate.excel.working import digits_to_show, figure, heading_of
-from mugui.certificate.wording import Wording
+from mugui.certificate.excel.working_cells import digits_to_show, figure, heading_of
 from mugui.evaluation.comparison import intervals
 from mugui.evaluation.evaluate import METHODS, Evaluation, PointEvaluation, Result
 from mugui.evaluation.rounding import decimal
 from mugui.expressions.units import printed_unit, uncertainty_unit
 from mugui.methods.gum import GumResult, Row, whole_dof
+from mugui.preparation.preparer import PreparedPoint
 from mugui.progress import Monitor
 
 _WIDTHS = {

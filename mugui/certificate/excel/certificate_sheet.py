@@ -7,7 +7,7 @@ from dataclasses import replace
 from openpyxl.drawing.image import Image
 from openpyxl.worksheet.worksheet import Worksheet
 
-from mugui.certificate.content import Block, Certificate, Entry, Figure, Paragraph, Section, Signature, TextTable
+from mugui.certificate.content.blocks import Block, Certificate, Entry, Figure, Paragraph, Section, Signature, TextTable
 from mugui.certificate.excel.sheet import (
     BODY,
     COLUMN_HEADING,

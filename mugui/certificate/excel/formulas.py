@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from mugui.budget.inputs import Input
 from mugui.certificate.excel.readings_sheet import Series
 from mugui.certificate.excel.sheet import Formula
 from mugui.distributions.student import coverage_factor
+from mugui.preparation.inputs import Input
 
 _ROOTS = {"rectangular": 3, "triangular": 6, "u-shaped": 2}
 

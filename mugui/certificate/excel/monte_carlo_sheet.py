@@ -8,6 +8,7 @@ from itertools import zip_longest
 import numpy as np
 from openpyxl.worksheet.worksheet import Worksheet
 
+from mugui.certificate.content.wording import Wording
 from mugui.certificate.excel.analysis_sheet import (
     BINS,
     FIGURE_LABEL,
@@ -19,7 +20,6 @@ from mugui.certificate.excel.analysis_sheet import (
     interval_curve,
 )
 from mugui.certificate.excel.sheet import ACCENT, COLUMN_HEADING, TABLE, Cell, Row
-from mugui.certificate.wording import Wording
 from mugui.evaluation import summaries
 from mugui.evaluation.evaluate import PointEvaluation, Result
 from mugui.expressions.units import printed_unit

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 from openpyxl.worksheet.worksheet import Worksheet
 
-from mugui.budget.inputs import Input
-from mugui.certificate.content import Certificate
+from mugui.certificate.content.blocks import Certificate
+from mugui.certificate.content.wording import Wording
 from mugui.certificate.excel.sheet import HEADING, TABLE, TITLE, VALUE, Cell, Formula, Sheet
-from mugui.certificate.excel.working import digits_to_show, figure, heading_of
-from mugui.certificate.wording import Wording
+from mugui.certificate.excel.working_cells import digits_to_show, figure, heading_of
 from mugui.distributions import series
 from mugui.evaluation.evaluate import PointEvaluation
 from mugui.evaluation.rounding import decimal
 from mugui.expressions.units import printed_unit
+from mugui.preparation.inputs import Input
 
 _COLUMNS = "ABCDE"
 

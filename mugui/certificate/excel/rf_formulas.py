@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from mugui.budget.inputs import Input
 from mugui.certificate.excel.formulas import Quotient
 from mugui.certificate.excel.readings_sheet import Series
 from mugui.certificate.excel.sheet import Formula
 from mugui.distributions.families.mismatch import Mismatch
+from mugui.preparation.inputs import Input
 
 _MOST_TERMS = 100
 

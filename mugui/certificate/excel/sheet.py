@@ -14,7 +14,7 @@ from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
-from mugui.certificate.content import Certificate
+from mugui.certificate.content.blocks import Certificate
 from mugui.certificate.excel.text import escaped, for_margin, visible, wrapped
 from mugui.problems import refuse
 

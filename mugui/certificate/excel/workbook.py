@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from openpyxl.worksheet.worksheet import Worksheet
 
-from mugui.certificate.content import Certificate, Entry
+from mugui.certificate.content.blocks import Certificate, Entry
+from mugui.certificate.content.wording import Wording
 from mugui.certificate.excel.analysis_sheet import AnalysisWriter
 from mugui.certificate.excel.bayes_sheet import write_bayes
 from mugui.certificate.excel.budget_sheet import write_budgets
@@ -18,7 +19,6 @@ from mugui.certificate.excel.sheet import TABLE, TITLE, Cell, Sheet, new_workboo
 from mugui.certificate.excel.text import visible
 from mugui.certificate.issue import Issue
 from mugui.certificate.record import RECORD_SHEET
-from mugui.certificate.wording import Wording
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation
 from mugui.problems import Notice
 from mugui.progress import Monitor

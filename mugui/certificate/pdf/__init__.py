@@ -1,6 +1,6 @@
 """The certificate as a PDF, set and written by Qt."""
 
-from mugui.certificate.content import Certificate
+from mugui.certificate.content.blocks import Certificate
 from mugui.certificate.pdf.runtime import start_qt
 from mugui.problems import refuse
 from mugui.progress import UNWATCHED, Monitor

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
-from mugui.certificate.content import Block, Certificate, Entry, Paragraph, Section, Signature
+from mugui.certificate.content.blocks import Block, Certificate, Entry, Paragraph, Section, Signature
 from mugui.certificate.excel.text import visible
 from mugui.certificate.pdf.pages import Box, Document, Page, Strip, height_of, held, paginated, stacked, together
 from mugui.certificate.pdf.tables import ACCENT, table_strips

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mugui.certificate.content import Column, Figure, TextTable
+from mugui.certificate.content.blocks import Column, Figure, TextTable
 from mugui.certificate.pdf.pages import Strip, height_of, held, together
 from mugui.certificate.pdf.typesetting import PADDING, Cell, Style, Typesetter
 from mugui.problems import refuse

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mugui.certificate.content import Entry, Figure, ResultTable
+from mugui.certificate.content.blocks import Entry, Figure, ResultTable
 from mugui.certificate.template.placeholders import Placeholders, covered, input_keys
 from mugui.expressions.units import printed_unit, uncertainty_unit
 from mugui.problems import listed

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-from mugui.certificate.content import Figure
+from mugui.certificate.content.blocks import Figure
 from mugui.certificate.excel.text import escaped, visible, width_of, wrapped
 from mugui.certificate.template.package import MAIN, SPACE, Element, Tab, add, is_on
 from mugui.certificate.template.placeholders import PLACEHOLDER, Placeholders, Value, text_of

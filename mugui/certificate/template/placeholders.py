@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from mugui.certificate import details
-from mugui.certificate.content import Block, Entry, Figure, Paragraph, ResultRow, ResultTable, Section, Signature
+from mugui.certificate.content import details
+from mugui.certificate.content.blocks import Block, Entry, Figure, Paragraph, ResultRow, ResultTable, Section, Signature
+from mugui.certificate.content.stated import all_stated
 from mugui.certificate.issue import Issue
-from mugui.certificate.stated import all_stated
 from mugui.certificate.template.references import Copy
 from mugui.expressions.units import printed_unit, uncertainty_unit
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from mugui.arrays import Array
 from mugui.distributions import series
-from mugui.distributions.base import Distribution, Scaled
-from mugui.distributions.details import Chart, Details
+from mugui.distributions.base import Chart, Details, Distribution, Scaled
 from mugui.distributions.entropy import Shape, shape_from_mean, shape_with_variance, table_of
 from mugui.distributions.families.u_shaped import UShaped
 from mugui.distributions.family import (

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mugui.arrays import Array
-from mugui.distributions.base import Scaled
-from mugui.distributions.details import Details
+from mugui.distributions.base import Details, Scaled
 from mugui.distributions.families.u_shaped import UShaped
 from mugui.distributions.family import VALUE, Family, Field, Form, ParameterError, Parameters
 from mugui.text.numbers import brief

@@ -9,8 +9,7 @@ from numpy.random import Generator
 
 from mugui.arrays import Array
 from mugui.distributions import series
-from mugui.distributions.base import Distribution
-from mugui.distributions.details import Details
+from mugui.distributions.base import Details, Distribution
 from mugui.distributions.families import predictive_normal
 from mugui.distributions.family import READINGS, Family, Field, Form, ParameterError, Parameters
 from mugui.distributions.predictive import EXAMPLE_READINGS, NEXT_VALUE

@@ -7,7 +7,7 @@ import numpy as np
 
 from mugui.arrays import Array
 from mugui.distributions import series
-from mugui.distributions.details import Details
+from mugui.distributions.base import Details
 from mugui.distributions.family import READINGS, Family, Form, Parameters
 from mugui.distributions.predictive import EXAMPLE_READINGS, NEXT_VALUE
 from mugui.distributions.student import ScaledT

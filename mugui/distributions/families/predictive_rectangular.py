@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mugui.arrays import Array
-from mugui.distributions.base import Scaled
-from mugui.distributions.details import Details
+from mugui.distributions.base import Details, Scaled
 from mugui.distributions.families.rectangular import Rectangular
 from mugui.distributions.family import READINGS, Family, Form, Parameters
 from mugui.distributions.predictive import EXAMPLE_READINGS, NEXT_VALUE

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mugui import limits
-from mugui.budget import schema
-from mugui.budget.document import EMPTY, Budget, Table
+from mugui.document import schema
+from mugui.document.budget import EMPTY, Budget, Table
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
 from mugui.expressions.parser import is_name
 from mugui.expressions.units import printed_unit, uncertainty_unit

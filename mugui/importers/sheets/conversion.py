@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mugui import limits
-from mugui.budget.document import Budget, freeze
+from mugui.document.budget import Budget, freeze
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
 from mugui.expressions.parser import is_name
 from mugui.expressions.units import printed_unit

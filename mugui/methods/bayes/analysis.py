@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mugui.arrays import Array
-from mugui.budget.bayes import LIKELIHOODS, BayesPlan
-from mugui.budget.preparation import PreparedPoint
 from mugui.distributions.priors import Prior, Sampled
 from mugui.expressions.program import Program
 from mugui.expressions.vectorised import Operand
@@ -23,6 +21,8 @@ from mugui.methods.montecarlo.run import no_moments_notice
 from mugui.methods.montecarlo.sampling import InputSampler, generator_for
 from mugui.methods.montecarlo.tally import HANDFUL
 from mugui.methods.tabulated import Tabulated
+from mugui.preparation.bayes import LIKELIHOODS, BayesPlan
+from mugui.preparation.preparer import PreparedPoint
 from mugui.problems import Notice, refuse
 from mugui.progress import UNWATCHED, Monitor
 

@@ -11,14 +11,14 @@ import numpy as np
 from numpy.random import Generator
 
 from mugui.arrays import Array
-from mugui.budget.bayes import BayesPlan
-from mugui.budget.preparation import PreparedPoint
 from mugui.expressions.derivatives import add_derivative
 from mugui.expressions.program import Builder
 from mugui.expressions.vectorised import ArrayProgram, Operand
 from mugui.methods.angles import unwrapped
 from mugui.methods.bayes.scores import FromScore, from_score
 from mugui.methods.montecarlo.joint import joint_sampler
+from mugui.preparation.bayes import BayesPlan
+from mugui.preparation.preparer import PreparedPoint
 
 
 @dataclass(frozen=True, eq=False)

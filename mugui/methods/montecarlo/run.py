@@ -9,7 +9,6 @@ from contextlib import closing
 import numpy as np
 
 from mugui.arrays import Array
-from mugui.budget.preparation import PreparedPoint
 from mugui.expressions.vectorised import ArrayProgram, Pool
 from mugui.methods.angles import trials_program
 from mugui.methods.gum import GumResult
@@ -20,6 +19,7 @@ from mugui.methods.montecarlo.tally import Block, Tally, grid_from, sort_defined
 from mugui.methods.montecarlo.validation import numerical_tolerance, validate
 from mugui.methods.parallel import in_order
 from mugui.methods.tabulated import Interval, Tabulated
+from mugui.preparation.preparer import PreparedPoint
 from mugui.problems import BudgetError, Notice, Place, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
 

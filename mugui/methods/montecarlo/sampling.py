@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import SFC64, Generator, SeedSequence
 
 from mugui.arrays import Array
-from mugui.budget.preparation import PreparedPoint
 from mugui.expressions.vectorised import Operand, Pool
 from mugui.methods.montecarlo.joint import JointSampler, joint_sampler
+from mugui.preparation.preparer import PreparedPoint
 from mugui.problems import Notice
 
 

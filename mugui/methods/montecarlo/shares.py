@@ -5,9 +5,9 @@ from collections.abc import Collection
 import numpy as np
 
 from mugui.arrays import Array
-from mugui.budget.preparation import PreparedPoint
 from mugui.methods.angles import trials_program
 from mugui.methods.montecarlo.sampling import InputSampler, generator_for
+from mugui.preparation.preparer import PreparedPoint
 from mugui.progress import Monitor
 
 _BINS = 64

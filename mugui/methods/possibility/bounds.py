@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 
 from mugui.arrays import Array
-from mugui.budget.preparation import PreparedPoint
 from mugui.methods.possibility.enclosure import Boxed
 from mugui.methods.possibility.misses import AnyDependence, StatedDependence
 from mugui.methods.possibility.splits import Ends, Splitter
 from mugui.methods.tabulated import Interval
+from mugui.preparation.preparer import PreparedPoint
 from mugui.problems import Notice, listed
 from mugui.progress import UNWATCHED, Monitor
 

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mugui.arrays import Array
-from mugui.budget.preparation import PreparedPoint
 from mugui.expressions import intervals
 from mugui.expressions.intervals import Range
+from mugui.preparation.preparer import PreparedPoint
 from mugui.progress import Monitor
 
 _ROUNDS = 60

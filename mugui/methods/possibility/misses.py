@@ -10,9 +10,9 @@ from itertools import product
 import numpy as np
 
 from mugui.arrays import Array
-from mugui.budget.preparation import PreparedPoint
 from mugui.distributions.copulas import Copula
 from mugui.methods.montecarlo.joint import joint_sampler
+from mugui.preparation.preparer import PreparedPoint
 
 _STEP = 1e-3
 

@@ -1,1 +1,0 @@
-"""The budget: an immutable document, its file format, and its preparation for the methods."""

@@ -1,0 +1,77 @@
+"""The laboratory's logo. It is kept in the budget as Base64, so that one file holds everything."""
+
+import base64
+import io
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mugui.document.budget import Table
+from mugui.files import read_bytes
+from mugui.problems import Place, refuse
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+_KEPT_SIZE = (800, 300)
+"""Pixels: over 300 to the inch as it is printed."""
+_MOST_PIXELS = 40_000_000
+
+
+def logo_text(path: Path) -> str:
+    """A picture file as the budget keeps it."""
+    return base64.b64encode(_fitted(read_bytes(path), ())).decode()
+
+
+def logo_of(details: Table) -> bytes | None:
+    if not (text := "".join(details.text("logo").split())):
+        return None
+    place = ("certificate", "logo")
+    try:
+        content = base64.b64decode(text, validate=True)
+    except ValueError:
+        raise refuse(
+            place, "This should be a picture in Base64. Choose the logo again in the Certificate tab."
+        ) from None
+    return _fitted(content, place)
+
+
+def _fitted(content: bytes, place: Place) -> bytes:
+    """Upright, small, and in plain RGB or RGBA, which every writer can take."""
+    from PIL import ImageOps
+
+    picture = _opened(content, place)
+    is_small = picture.width <= _KEPT_SIZE[0] and picture.height <= _KEPT_SIZE[1]
+    kind = "PNG" if picture.format == "PNG" else "JPEG"
+    if (
+        is_small
+        and picture.format == kind
+        and picture.mode in ("RGB", "RGBA")
+        and not picture.info.keys() & {"exif", "transparency"}
+    ):
+        return content
+    picture = ImageOps.exif_transpose(picture) or picture
+    if picture.mode.startswith("I"):  # Converting would clip 16-bit greys to white.
+        picture = picture.point(lambda level: level / 257)
+    picture = picture.convert("RGBA" if picture.has_transparency_data else "RGB")
+    picture.thumbnail(_KEPT_SIZE)
+    picture.info.clear()
+    picture.save(output := io.BytesIO(), kind, quality=92)
+    return output.getvalue()
+
+
+def _opened(content: bytes, place: Place) -> "Image":
+    from PIL import Image
+
+    too_large = refuse(place, f"The logo has more than {_MOST_PIXELS // 10**6} million pixels. Choose a smaller one.")
+    try:
+        with warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning):
+            picture = Image.open(io.BytesIO(content), formats=("PNG", "JPEG"))
+        if picture.width * picture.height <= _MOST_PIXELS:
+            picture.load()
+            return picture
+    except Image.DecompressionBombError:
+        raise too_large from None
+    except (OSError, ValueError, SyntaxError):
+        raise refuse(place, "The logo is not a PNG or JPEG picture, or it is damaged.") from None
+    raise too_large

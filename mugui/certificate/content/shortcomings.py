@@ -1,0 +1,119 @@
+"""What keeps a certificate from being issued, and marks it DRAFT."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+
+from mugui.certificate.content import details
+from mugui.certificate.content.stated import point_names, titles, under
+from mugui.certificate.content.wording import Wording
+from mugui.document import jobs, traceability
+from mugui.document.budget import Budget
+from mugui.evaluation.evaluate import Evaluation, PointEvaluation, Result
+from mugui.evaluation.stages import read_only_before_adjustment
+from mugui.evaluation.statement import percent
+from mugui.preparation.measurands import STAGES
+
+_LEAST_COVERAGE = 0.85
+_DAYS_AHEAD = 60
+_MOVED = 0.1
+_UNDERMINES = {"prior-conflict": "bayes", "few-trials": "mc", "not-converged": "mc"}
+"""Notices, with the method whose result they call into doubt."""
+
+
+def shortcomings(evaluations: Sequence[Evaluation], words: Wording) -> Iterator[str]:
+    table = evaluations[0].budget.certificate
+    for field in details.missing_fields(table):
+        yield words("shortcomings.missing", label=words(f"needed.{field.key}"))
+    if (text := table.text("issued").strip()) and (
+        day := details.parse_date(text)
+    ) > datetime.date.today() + datetime.timedelta(_DAYS_AHEAD):
+        yield words("shortcomings.ahead", date=words.date(day))
+    for position, (evaluation, title) in enumerate(zip(evaluations, titles(evaluations), strict=True)):
+        own = evaluation.budget.certificate
+        if position and details.is_away(own) and not (own.text("place").strip() or table.text("place").strip()):
+            yield under(title, words("shortcomings.missing", label=words("needed.place")))
+        is_explained = bool(table.text("unaffected").strip() or own.text("unaffected").strip())
+        yield from (under(title, reason) for reason in _of_budget(evaluation, is_explained, words))
+
+
+def _of_budget(evaluation: Evaluation, is_explained: bool, words: Wording) -> Iterator[str]:
+    budget, points = evaluation.budget, evaluation.points
+    if budget.is_example:
+        yield words("shortcomings.example")
+    for identity, key, date, day in traceability.lapses(budget):
+        yield words(f"standards.missed_{key}", id=identity, date=words.date(date), day=words.date(day))
+    at_points: dict[str, list[PointEvaluation]] = {}
+    for point in points:
+        for result in point.results.values():
+            for text in _of_result(result, point, words):
+                at_points.setdefault(text, []).append(point)
+    for name in jobs.read_inputs(budget):
+        if unread := _unread(budget, name):
+            at_points[words("shortcomings.unread", name=name)] = [points[index] for index in unread]
+    if moved := list(_moved_repeats(evaluation)):
+        at_points[words("shortcomings.moved")] = moved
+    stale = [each for each in read_only_before_adjustment(points) if any(r.conformity for r in each.results.values())]
+    if stale and not is_explained:
+        at_points[words("shortcomings.not_repeated")] = stale
+    for text, own in at_points.items():
+        where = point_names(own, evaluation, words)
+        yield text if len(own) == len(points) else words("shortcomings.at_point", point=where, text=text)
+
+
+def _of_result(result: Result, point: PointEvaluation, words: Wording) -> Iterator[str]:
+    name, method, statement = result.measurand.name, result.measurand.method, result.statement
+    if method == "gum" and result.gum and result.gum.is_misleading:
+        yield words("shortcomings.misleading", name=name)
+    elif statement and not statement.U:
+        yield words("shortcomings.zero", name=name)
+    if statement and point.prepared and point.prepared.coverage.k and statement.probability < _LEAST_COVERAGE:
+        yield words("shortcomings.low_coverage", name=name, probability=percent(statement.probability))
+    if result.conformity and result.conformity.acceptance is None:
+        yield words("shortcomings.no-acceptance", name=name)
+    for code in dict.fromkeys(notice.code for notice in point.notices):
+        if _UNDERMINES.get(code) == method:
+            yield words(f"shortcomings.{code}", name=name)
+
+
+def _unread(budget: Budget, name: str) -> list[int]:
+    """The points that print the input's own readings as if each had been measured.
+
+    Points that differ in their values may share one series, such as a repeatability test, if none has its own.
+    """
+    takers = {index: point for index, point in enumerate(budget.points) if name not in point.table("readings")}
+    read = {point.text("section") for point in budget.points if name in point.table("readings")}
+    bare = [index for index, point in takers.items() if not (point.table("values") or point.table("readings"))]
+    beside_read = [index for index, point in takers.items() if point.text("section") in read]
+    return sorted({*beside_read, *(bare if len(bare) > 1 else ())}) if len(takers) > 1 else []
+
+
+def _moved_repeats(evaluation: Evaluation) -> Iterator[PointEvaluation]:
+    """A repeat stands for its as-found point by its label alone, so it must be at the same value."""
+    found: dict[tuple[str, str], list[PointEvaluation]] = {}
+    largest: dict[tuple[str, str], float] = {}
+    repeats = [point for point in evaluation.points if point.stage == STAGES[1] and point.label]
+    for point in evaluation.points if repeats else ():
+        if point.stage == STAGES[0]:
+            found.setdefault((point.section, point.label), []).append(point)
+        for name, each in point.inputs.items():
+            largest[point.section, name] = max(largest.get((point.section, name), 0.0), abs(each.estimate))
+
+    def has_moved(before: PointEvaluation, repeat: PointEvaluation) -> bool:
+        def differs(name: str) -> bool:
+            shift = abs(repeat.inputs[name].estimate - before.inputs[name].estimate)
+            return shift > _MOVED * largest[repeat.section, name]
+
+        shown = [name for result in repeat.results.values() for name in result.measurand.show]
+        read = [name for name, each in repeat.inputs.items() if len(each.parameters.readings)]
+        varied = [name for name in evaluation.budget.set_at_points["values"] if name in repeat.inputs]
+        chief = sorted(varied, key=lambda name: (largest[repeat.section, name], name))[-1:]
+        if applied := [name for name in (*shown, *chief) if name not in read]:
+            return any(map(differs, applied))
+        # An adjustment moves the indication, but not the reference that is read beside it.
+        read = [name for name in read if name in shown] or read
+        return bool(shown or read[1:]) and all(map(differs, read))
+
+    for repeat in repeats:
+        partners = found.get((repeat.section, repeat.label), [])
+        if partners and all(has_moved(before, repeat) for before in partners):
+            yield repeat

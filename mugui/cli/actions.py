@@ -1,0 +1,107 @@
+"""What each command does. Each imports what it needs, so that none loads Qt but the window."""
+
+import argparse
+import json
+import sys
+
+from mugui.problems import refuse
+
+DIFFERS, BAD_INPUT = 1, 2
+
+
+def open_window(options: argparse.Namespace) -> int:
+    from mugui.gui.shell.display import display_problem
+
+    if options.file is not None and not options.file.exists():
+        raise refuse((), "There is no such file or command. `mugui --help` lists the commands.")
+    if problem := display_problem():
+        print(f"mugui: {problem}", file=sys.stderr)
+        return BAD_INPUT
+    from mugui.gui.shell.application import run
+
+    return run(options.file)
+
+
+def run_budget(options: argparse.Namespace) -> int:
+    from mugui.document.file import load
+    from mugui.evaluation.evaluate import checked_settings, evaluate
+    from mugui.evaluation.figures import figures
+    from mugui.evaluation.report import report
+
+    settings = checked_settings(options.method, options.trials, options.seed)
+    evaluation = evaluate(load(options.file), settings)
+    # One bad point does not hide the others.
+    if not all(point.problems for point in evaluation.points):
+        print(json.dumps(figures(evaluation), allow_nan=False) if options.json else report(evaluation))
+    evaluation.checked()
+    return 0
+
+
+def export_certificate(options: argparse.Namespace) -> int:
+    from mugui.certificate.export import export
+    from mugui.document.file import load
+    from mugui.evaluation.evaluate import checked_settings
+
+    def remark(text: str) -> None:
+        print(f"mugui: {options.file}: {text}", file=sys.stderr)
+
+    sampling = checked_settings((), options.trials, options.seed).sampling
+    for item in (missing := export(load(options.file), options.output, sampling, remark=remark)):
+        remark(item)
+    print(f"Wrote {options.output}{', marked DRAFT' if missing else ''}")
+    return 0
+
+
+def verify_workbook(options: argparse.Namespace) -> int:
+    from mugui.certificate.verify import restore, verify
+
+    found = verify(options.file)
+    print(*found.summary(), *found.changed_cells, *found.differences, sep="\n")
+    if options.restore:
+        print(f"Restored {restore(found.budgets, options.restore, options.file.stem)}")
+    return 0 if found.holds else DIFFERS
+
+
+def import_budget(options: argparse.Namespace) -> int:
+    from mugui.document.file import SUFFIX, save
+    from mugui.files import read_bytes, write_atomically
+    from mugui.importers.programs import import_program, is_program_file
+    from mugui.importers.sheets import import_sheet
+    from mugui.progress import UNWATCHED
+
+    source, output = options.file, options.output
+    if output.suffix.lower() not in (SUFFIX, ".toml"):
+        raise refuse((), f"A budget cannot be written as '{output.name}'. End the name with {SUFFIX}.")
+    is_program = is_program_file(source)
+    imported = import_program(source, options.sheet) if is_program else import_sheet(source, options.sheet, UNWATCHED)
+    kept = ""
+    if output.exists():
+        write_atomically(backup := output.with_name(f"{output.name}.bak"), read_bytes(output))
+        kept = f", and kept the file that was there as {backup.name}"
+    save(imported.budget, output)
+    print(*imported.remarks, f"Wrote {output}{kept}", sep="\n")
+    return 0
+
+
+def show_readings(options: argparse.Namespace) -> int:
+    from mugui.importers.logs import columns_json, log_text, read_log
+    from mugui.progress import UNWATCHED
+
+    log = read_log(
+        options.file, UNWATCHED, options.sheet, options.decimal and ("," if options.decimal == "comma" else ".")
+    )
+    print(json.dumps(columns_json(log), allow_nan=False) if options.json else log_text(log))
+    return 0
+
+
+def validate_installation(options: argparse.Namespace) -> int:
+    from mugui.validation.report import check_name, validate, write_report
+
+    if options.output:
+        check_name(options.output)
+    validation = validate()
+    print(validation.summary, *validation.differences, sep="\n")
+    if options.output:
+        write_report(validation, options.output)
+        print(f"Wrote {options.output}")
+    return DIFFERS if validation.differences else 0

@@ -1,0 +1,28 @@
+"""The budget's equations, and the results that they define."""
+
+from mugui.document import cells
+from mugui.document.budget import Budget
+from mugui.expressions.parser import parse_equation
+from mugui.expressions.tree import Equation, names_in
+from mugui.problems import Problem
+
+
+def parsed_equations(budget: Budget, problems: list[Problem]) -> dict[int, Equation]:
+    """Those that parse, by their position. Blank lines are passed over."""
+    found = {}
+    for index, text in enumerate(budget.equations):
+        if text.strip():
+            with cells.collecting(problems), cells.at(("model", "equations", index), text):
+                found[index] = parse_equation(text)
+    return found
+
+
+def result_names(budget: Budget) -> list[str]:
+    """Those that the model lists; failing that, the ones that no other equation uses."""
+    if stated := budget.model.texts("results"):
+        return list(dict.fromkeys(stated))
+    if not budget.has_equations:
+        return ["y"]
+    equations = parsed_equations(budget, []).values()
+    used = {name.name for equation in equations for name in names_in(equation.expression)}
+    return list(dict.fromkeys(equation.target.name for equation in equations if equation.target.name not in used))

@@ -1,0 +1,88 @@
+"""Edits to a job's test points."""
+
+from collections.abc import Sequence
+
+from mugui import limits
+from mugui.document.budget import Budget, Table
+from mugui.document.entries import family_of
+from mugui.problems import TextError
+
+_KEPT_DETAILS = (
+    "laboratory",
+    "country",
+    "accreditation",
+    "logo",
+    "item",
+    "maker",
+    "model",
+    "procedure",
+    "traceability",
+    "language",
+    "template",
+    "paper",
+)
+"""What the next job of the same kind shares with this one."""
+
+
+def read_inputs(budget: Budget) -> list[str]:
+    """Those whose readings are taken anew for each job. A max-entropy sweep describes the set-up, so it is not."""
+    at_points = budget.set_at_points["readings"]
+    entries = {name: budget.inputs.table(name) for name in budget.inputs}
+    return [
+        name
+        for name, entry in entries.items()
+        if name in at_points or ("readings" in entry and entry.text("distribution") != "max-entropy")
+    ]
+
+
+def takes_value(entry: Table) -> bool:
+    family = family_of(entry)
+    return family is None or "value" in entry or "value" in family.form_for(entry).keys
+
+
+def _unread(point: Table) -> Table:
+    """Empty readings stay as a demand for new ones; without them the point would fall back on the input's."""
+    return point.put("readings", Table(dict.fromkeys(point.table("readings"), ())) or None)
+
+
+def with_points(budget: Budget, position: int, points: Sequence[Table]) -> Budget:
+    if len(budget.points) + len(points) > limits.POINTS:
+        raise TextError(f"A job holds at most {limits.POINTS:,} points.")
+    return budget.put(("points",), (*budget.points[:position], *points, *budget.points[position:]) or None)
+
+
+def blank_point(budget: Budget, position: int) -> Table:
+    """In the section and at the stage of the point before it, and awaiting the same readings."""
+    before = budget.point(max(position - 1, 0))
+    return _unread(before.without("label", "values", "prior"))
+
+
+def repeated_as_left(budget: Budget, rows: Sequence[int]) -> Budget:
+    """A repeat is known by its section and label, so a point that has no label gets its number."""
+    rows = [row for row in rows if budget.point(row).text("stage") != "as-left"]
+    for row in rows:
+        budget = budget.put(("points", row, "label"), budget.point(row).text("label", str(row + 1)))
+    points = [budget.point(row) for row in rows]
+    awaited = Table(dict.fromkeys(read_inputs(budget), ())) or None
+    return with_points(
+        budget, len(budget.points), [point.put("readings", awaited).put("stage", "as-left") for point in points]
+    )
+
+
+def _identity(point: Table) -> tuple[str, str]:
+    return point.text("section"), point.text("label") or repr(sorted(point.table("values").items()))
+
+
+def new_job(budget: Budget) -> Budget:
+    """The same budget and points, with no readings, no as-left repeats, and nothing of the customer or the occasion."""
+    for name in read_inputs(budget):
+        if "readings" in budget.inputs.table(name):
+            budget = budget.put(("inputs", name, "readings"), ())
+    found = {_identity(point) for point in budget.points if point.text("stage") != "as-left"}
+    points = tuple(
+        _unread(point).without("stage")
+        for point in budget.points
+        if point.text("stage") != "as-left" or _identity(point) not in found
+    )
+    details = Table({key: value for key, value in budget.certificate.items() if key in _KEPT_DETAILS})
+    return budget.put(("points",), points or None).put(("certificate",), details or None)

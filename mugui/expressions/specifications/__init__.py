@@ -1,0 +1,1 @@
+"""Widths and limits as data sheets print them."""

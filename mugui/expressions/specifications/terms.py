@@ -1,0 +1,245 @@
+"""Takes a specification's text apart into its terms. `specification` works out what they come to."""
+
+import contextlib
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
+
+from mugui import limits
+from mugui.expressions.parser import Dialect, is_name, parse_expression
+from mugui.expressions.specifications import data_sheet_words as words
+from mugui.expressions.tree import Node, Number
+from mugui.problems import Span, TextError
+from mugui.text.numbers import NUMBER, parse_number
+
+_NUMERICAL, _WITH_UNITS = Dialect(is_typeset=True), Dialect(has_quantities=True, is_typeset=True)
+_PLUS_MINUS = r"±|\+/?[-−]"
+_SIGN = re.compile(r"(?<![0-9.][eE])(?<![*/^(,])(?<![*/^(,]\s)(?:±|\+/[-−]|\+|(?<=\s)[-−]|[-−](?=\s))")
+_SEPARATORS = re.compile(";"), re.compile(r"(?<![0-9]),|,(?![0-9])")
+_FRACTION = re.compile(r"([0-9]*)\s?([¼½¾⅛])|([0-9]+)\s?/\s?([1-9][0-9]*)(?=\s+[^\W0-9]|\s*[\"″%])")
+_GROUP = re.compile(r"(?i:(max|min|Q|rss|hypot|sqrt|√))?\s*[(\[]")
+_COMBINATIONS = {"max": "max", "min": "min", "q": "hypot", "rss": "hypot", "hypot": "hypot"}
+_OPERATOR = re.compile(r"[*×·⋅^÷⁻⁰¹²³⁴-⁹()\[\]|√+\-−]|/(?!\s*(K|°[CF])\b)|x\s+[\w(]")
+
+
+@dataclass(frozen=True)
+class Amount:
+    """'2 µV', '8 ppm of V_set' or '(2.5 + L/300) µm'."""
+
+    sign: float
+    span: Span
+    figure: Node
+    """A number, or a formula in which each name counts in its own unit."""
+    unit: str = ""
+    of: str = ""
+    """As typed."""
+    meaning: str = ""
+    """What `of` stands for in a data sheet, unless an input has that very name."""
+    of_start: int = 0
+    products: tuple[Node, ...] = ()
+    """Other ways to read it, for where the unit does not fit: 2 L may be litres or twice a length."""
+
+
+@dataclass(frozen=True)
+class Formula:
+    sign: float
+    span: Span
+    node: Node
+
+
+@dataclass(frozen=True)
+class Combination:
+    """The greatest, the least or the root sum of squares of several specifications."""
+
+    sign: float
+    span: Span
+    function: str
+    parts: tuple[tuple["Term", ...], ...]
+
+
+Term = Amount | Formula | Combination
+
+
+@lru_cache(maxsize=4096)
+def terms_of(text: str) -> tuple[Term, ...]:
+    if max(_depths(text), default=0) > limits.EXPRESSION_DEPTH:
+        raise TextError(f"This is nested deeper than the limit of {limits.EXPRESSION_DEPTH}.")
+    span = 0, len(text)
+    if choice := words.CHOICE_AFTER.search(text):
+        span, between = _unwrapped(text, (0, choice.start())), words.OR
+    elif choice := words.CHOICE_BEFORE.match(text):
+        span, between = _unwrapped(text, (choice.end(), len(text))), words.AND
+    else:
+        return _sum(text, span)
+    if len(parts := _pieces(text, span, between)) < 2:
+        raise TextError("Write the choice as 'A or B, whichever is greater', or as max(A, B).", choice.span())
+    return (Combination(1.0, span, "max" if choice["max"] else "min", tuple(_sum(text, part) for part in parts)),)
+
+
+def flattened(terms: Sequence[Term]) -> Iterator[Amount | Formula]:
+    for term in terms:
+        if isinstance(term, Combination):
+            yield from flattened([each for part in term.parts for each in part])
+        else:
+            yield term
+
+
+@lru_cache(maxsize=64)
+def _depths(text: str) -> list[int]:
+    """Of each character within brackets and |bars|, which themselves count as inside."""
+    depths, depth, in_bars = [], 0, False
+    for character in text:
+        in_bars ^= character == "|"
+        depth += character in "([" or (character == "|" and in_bars)
+        depths.append(depth)
+        depth -= character in ")]" or (character == "|" and not in_bars)
+    return depths
+
+
+def _outermost(text: str, span: Span, pattern: re.Pattern[str]) -> list[re.Match[str]]:
+    depths, start = _depths(text[slice(*span)]), span[0]
+    return [found for found in pattern.finditer(text, *span) if not depths[found.start() - start]]
+
+
+def _pieces(text: str, span: Span, between: re.Pattern[str]) -> list[Span]:
+    cuts = [(0, span[0]), *(found.span() for found in _outermost(text, span, between)), (span[1], 0)]
+    return [(before[1], after[0]) for before, after in pairwise(cuts)]
+
+
+def _closing(text: str, opening: int, end: int) -> int | None:
+    depths = _depths(text[opening:end])
+    return next((opening + i for i, depth in enumerate(depths) if depth == 1 and text[opening + i] in ")]"), None)
+
+
+def _trimmed(text: str, span: Span) -> Span:
+    """Without its spaces and a leading ±."""
+    piece = text[slice(*span)].rstrip()
+    end = span[0] + len(piece)
+    return end - len(re.sub(rf"^\s*({_PLUS_MINUS})?\s*", "", piece)), end
+
+
+def _unwrapped(text: str, span: Span) -> Span:
+    start, end = _trimmed(text, span)
+    return (
+        (start + 1, end - 1)
+        if text[start : start + 1] in ("(", "[") and _closing(text, start, end) == end - 1
+        else span
+    )
+
+
+def _sum(text: str, span: Span) -> tuple[Term, ...]:
+    start, end = _trimmed(text, span)
+    is_negated = text[start : start + 1] in ("-", "−")
+    after_sign = start + (is_negated or text[start : start + 1] == "+"), end
+    if (inner := _unwrapped(text, after_sign)) != after_sign:
+        return tuple(replace(term, sign=-term.sign) if is_negated else term for term in _sum(text, inner))
+    if len(parts := _pieces(text, (start, end), words.AT_LEAST)) > 1:
+        return (Combination(1.0, span, "max", tuple(_sum(text, part) for part in parts)),)
+    for choice in _outermost(text, (start, end), words.OR):
+        if NUMBER.match(text, _trimmed(text, (choice.end(), end))[0]):
+            raise TextError("Say which applies: add 'whichever is greater', or write max(A, B).", choice.span())
+    return tuple(_term(text, sign, piece) for sign, piece in _split(text, start, end))
+
+
+def _split(text: str, start: int, end: int) -> Iterator[tuple[float, Span]]:
+    sign = 1.0
+    for mark in _outermost(text, (start, end), _SIGN):
+        if text[start : mark.start()].strip():
+            # '±0.1 % ±2 mV' and '0.1 % ± 2 digits' are sums, but '10 ± 0.1' is not.
+            is_sum = re.match(rf"\s*({_PLUS_MINUS})", text) or any(
+                words.DIGITS.fullmatch(word) for word in re.findall(r"[^\W0-9]+", text[mark.end() :])
+            )
+            if re.fullmatch(_PLUS_MINUS, mark[0]) and not is_sum:
+                raise TextError("Give only the width. If these terms add, write + here.", mark.span())
+            yield sign, (start, mark.start())
+            sign, start = -1.0 if mark[0] in "-−" else 1.0, mark.end()
+    yield sign, (start, end)
+
+
+def _term(text: str, sign: float, span: Span) -> Term:
+    piece = text[slice(*span)]
+    start, piece = span[0] + len(piece) - len(piece.lstrip()), piece.strip()
+    span = start, end = start, start + len(piece)
+    try:
+        if (group := _GROUP.match(text, *span)) and (closing := _closing(text, group.end() - 1, end)):
+            if closing + 1 < end and _is_unit(text[closing + 1 : end]):
+                return _amount(text, sign, span, _parsed(text, (start, closing + 1), _NUMERICAL), closing + 1)
+            if closing + 1 == end and (combination := _combination(text, sign, group, closing)):
+                return combination
+        if (fraction := _FRACTION.match(text, *span)) and not _OPERATOR.match(text[fraction.end() : end].strip()):
+            whole, glyph, above, below = fraction.groups()
+            value = float(whole or 0) + unicodedata.numeric(glyph) if glyph else float(above) / float(below)
+            return _amount(text, sign, span, Number(value), fraction.end())
+        if (number := NUMBER.match(text, *span)) and (number.end() == end or _is_unit(text[number.end() : end])):
+            return _amount(text, sign, span, Number(parse_number(number[0])), number.end())
+        return Formula(sign, span, _formula(text, span))
+    except TextError as error:
+        raise TextError(str(error), error.span or span) from None
+
+
+def _is_unit(rest: str) -> bool:
+    return not _OPERATOR.match(rest.strip())
+
+
+def _combination(text: str, sign: float, group: re.Match[str], closing: int) -> Combination | None:
+    """None for max(a, b) of plain formulas, which is a formula itself and keeps their signs."""
+    inside, span = (group.end(), closing), (group.start(), closing + 1)
+    function = _COMBINATIONS.get((group[1] or "").lower())
+    pieces = next((found for between in _SEPARATORS if len(found := _pieces(text, inside, between)) > 1), [])
+    if not function or not pieces:
+        return None
+    parts = tuple(_sum(text, piece) for piece in pieces)
+    has_units = any(isinstance(term, Amount) and (term.unit or term.of) for part in parts for term in flattened(part))
+    return Combination(sign, span, function, parts) if has_units or group[1] not in _COMBINATIONS.values() else None
+
+
+def _amount(text: str, sign: float, span: Span, figure: Node, after: int) -> Amount:
+    rest = text[after : span[1]]
+    unit_end, of, meaning = words.whole_in(rest) or (len(rest), "", "")
+    if of and not is_name(meaning):
+        raise TextError(f"'{of}' is not the name of an input.")
+    unit = rest[:unit_end].strip()
+    readings = [] if of or not unit else [(text, _NUMERICAL), (text, _WITH_UNITS)]
+    if readings and (dot := re.search(r"[·⋅](?=\s*\w+$)", rest)):  # In µm/m·L the last dot is no part of the unit.
+        readings.append((f"{text[: after + dot.start()]}*{text[after + dot.end() :]}", _WITH_UNITS))
+    products = []
+    for spelt, dialect in readings:
+        with contextlib.suppress(TextError):
+            products.append(_parsed(spelt, span, dialect))
+    of_start = after + len(rest[:unit_end].rstrip())
+    return Amount(sign, span, figure, "1" + unit if unit[:1] == "/" else unit, of, meaning, of_start, tuple(products))
+
+
+def _formula(text: str, span: Span) -> Node:
+    try:
+        return _parsed(text, span, _WITH_UNITS)
+    except TextError as error:
+        with contextlib.suppress(TextError):
+            return _parsed(text, span, _NUMERICAL)
+        raise error
+
+
+def _parsed(text: str, span: Span, dialect: Dialect) -> Node:
+    # Padding keeps the formula's character positions those of the whole text.
+    return parse_expression(" " * span[0] + _in_plain_signs(text[slice(*span)]), dialect)
+
+
+def _in_plain_signs(formula: str) -> str:
+    """With round brackets, decimal points and * for a typed x, each character where it was."""
+    formula = re.sub(
+        r"(?<=[0-9⁰¹²³⁴-⁹])( ?)x(?= ?10[\^⁻]| [\w(])", r"\1*", formula.translate(str.maketrans("[]", "()"))
+    )
+    # A comma between digits is decimal, unless it can be one between a function's arguments.
+    if ";" in formula or not re.search(r"(?:max|min|hypot|atan2|Q)\s*\(", formula):
+        formula = re.sub(r"(?<![\w.])[0-9]+,[0-9]+", lambda found: _with_point(found[0]), formula)
+    elif ", " in formula and re.search(r"(?<![\w.])[0-9]+,[0-9]", formula):
+        raise TextError("With decimal commas, put ; between the terms in the brackets.")
+    return formula.replace(";", ",")
+
+
+def _with_point(number: str) -> str:
+    parse_number(number)  # Refuses 1,500, which may be fifteen hundred.
+    return number.replace(",", ".")

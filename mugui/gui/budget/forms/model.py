@@ -1,0 +1,146 @@
+"""The model editor, with the equations rendered as they were read."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from PySide6.QtCore import QByteArray, QEvent, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QTextCharFormat, QTextCursor
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QWidget
+
+from mugui.document import edits
+from mugui.expressions.latex import to_latex
+from mugui.expressions.parser import parse_equation
+from mugui.gui.editors.fields import SharedUndo
+from mugui.gui.shell.session import Session
+from mugui.gui.shell.workers import Worker
+from mugui.gui.widgets.layouts import caption, column, row, scrolling, split, tip
+from mugui.gui.widgets.theme import colours
+from mugui.problems import Problem, TextError
+from mugui.progress import Monitor
+
+_LONGEST_RENDERED = 600
+_MOST_RENDERED = 30
+
+
+@lru_cache(maxsize=256)
+def _svg(text: str, colour: str) -> str:
+    """Empty for an equation that is unfinished, or too long to be worth drawing."""
+    import ziamath
+
+    ziamath.config.svg2 = False  # QtSvg reads SVG 1.
+    try:
+        latex = to_latex(parse_equation(text)) if len(text) <= _LONGEST_RENDERED else ""
+    except TextError:
+        return ""
+    return latex and str(ziamath.Latex(latex, size=15, color=colour).svg())
+
+
+def _render(equations: Sequence[str], colour: str, monitor: Monitor) -> list[str]:
+    pictures = []
+    for text in equations[:_MOST_RENDERED]:
+        monitor.check()
+        pictures.append(_svg(text, colour) if text.strip() else "")
+    return [picture for picture in pictures if picture]
+
+
+class Formula(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.pictures: list[QSvgRenderer] = []
+        self._session = session
+        self._shown: tuple[Sequence[str], str] = (), ""
+        self._worker = Worker(self)
+        self._worker.finished.connect(self._take)
+        session.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        equations, colour = wanted = self._session.budget.equations, self.palette().text().color().name()
+        if wanted != self._shown:
+            self._shown = wanted
+            self._worker.start(lambda monitor: _render(equations, colour, monitor))
+
+    def _take(self, pictures: list[str]) -> None:
+        self.pictures = [QSvgRenderer(QByteArray(picture.encode())) for picture in pictures]
+        sizes = [picture.defaultSize() for picture in self.pictures]
+        width = max((size.width() for size in sizes), default=0)
+        self.setMinimumSize(QSize(round(0.75 * width), sum(size.height() + 2 for size in sizes)))
+        self.update()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self._follow()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            top = (self.height() - self.minimumHeight()) / 2
+            for picture in self.pictures:
+                size = picture.defaultSize()
+                scale = min(1.0, (self.width() - 6) / max(size.width(), 1))
+                picture.render(painter, QRectF(6, top, size.width() * scale, size.height() * scale))
+                top += size.height() + 2
+
+
+class ModelEditor(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.text = QPlainTextEdit()
+        self.text.setPlaceholderText(
+            "One equation a line, such as  E = V + dV_res - V_set\n"
+            "Or leave this empty: the result is the sum of the rows."
+        )
+        self.text.setTabChangesFocus(True)
+        self.text.setUndoRedoEnabled(False)
+        self.text.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 12)
+        self.formula = Formula(session)
+        picture = scrolling(column(self.formula))
+        picture.setMinimumHeight(20)
+        heading = caption("&Model", self.text)
+        heading.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.setLayout(row(heading, (split("model", (self.text, 500), (picture, 460)), 1)))
+        SharedUndo(self.text, session)
+        self.text.textChanged.connect(self._store)
+        session.changed.connect(self._follow)
+        session.evaluated.connect(self._mark_problems)
+
+    def go_to(self, problem: Problem) -> None:
+        if len(problem.place) == 3:
+            self.text.setTextCursor(self._cursor_at(problem))
+        self.text.setFocus()
+
+    def _store(self) -> None:
+        # toPlainText() would turn no-break spaces into plain ones, and so edit what nobody touched.
+        lines = self.text.document().toRawText().replace("\u2028", "\u2029").split("\u2029")
+        self._session.edit(edits.with_equations(self._session.budget, lines), "Edit model", "equations")
+
+    def _follow(self) -> None:
+        text = "\n".join(" ".join(equation.splitlines()) for equation in self._session.budget.equations)
+        if text.replace("\xa0", " ").rstrip("\n") != self.text.toPlainText().rstrip("\n"):
+            self.text.blockSignals(True)
+            self.text.setPlainText(text)
+            self.text.blockSignals(False)
+
+    def _cursor_at(self, problem: Problem) -> QTextCursor:
+        block = self.text.document().findBlockByNumber(int(problem.place[2]))
+        start, end = problem.span or (0, len(block.text()))
+        start = max(0, min(start, len(block.text()) - 1))
+        cursor = QTextCursor(self.text.document())
+        for offset, mode in ((start, cursor.MoveMode.MoveAnchor), (max(end, start + 1), cursor.MoveMode.KeepAnchor)):
+            cursor.setPosition(block.position() + len(block.text()[:offset].encode("utf-16-le", "replace")) // 2, mode)
+        return cursor
+
+    def _mark_problems(self) -> None:
+        live = self._session.live
+        problems = [each for each in live.point.problems if each.place[:2] == ("model", "equations")] if live else []
+        style = QTextCharFormat()
+        style.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
+        style.setUnderlineColor(QColor(colours().bad))
+        style.setBackground(QColor(colours().bad_ground))
+        marks = []
+        for problem in problems[:50]:
+            mark = QTextEdit.ExtraSelection()
+            mark.cursor, mark.format = self._cursor_at(problem), style
+            marks.append(mark)
+        self.text.setExtraSelections(marks)
+        self.text.setToolTip(tip("\n".join(problem.message for problem in problems[:5])))

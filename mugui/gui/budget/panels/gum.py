@@ -1,0 +1,74 @@
+"""The GUM result, which follows every edit: contributions by rank, figures and notices."""
+
+import math
+from functools import cache
+
+from PySide6.QtWidgets import QWidget
+
+from mugui.evaluation import summaries
+from mugui.expressions.units import uncertainty_unit
+from mugui.gui.budget.panels.base import problem_texts
+from mugui.gui.shell.session import Session
+from mugui.gui.widgets.layouts import column, split
+from mugui.gui.widgets.readout import Reading, Readout
+from mugui.gui.widgets.sheet import Sheet
+from mugui.gui.widgets.sheet_model import Cell, Column, Listing, share_cell
+from mugui.text.numbers import brief
+
+_COLUMNS = (
+    Column("Input, by rank", 14),
+    Column("u", 13, "Standard uncertainty", True),
+    Column("c", 9, "Sensitivity coefficient", True),
+    Column("c·u", 12, "Contribution", True),
+    Column("Share of the variance", 0, "A correlated input has half of each covariance term that it is in.", True),
+)
+
+
+class GumPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._listing = Listing(_COLUMNS)
+        self.ranking = Sheet(self._listing, "Contributions by rank")
+        self.readout = Readout("GUM figures and notices")
+        self.setLayout(column(split("gum", (self.ranking, 560), (self.readout, 440)), margin=4))
+        session.evaluated.connect(self._follow)
+
+    def _follow(self) -> None:
+        live = self._session.live
+        result = self._session.result_in(live)
+        notices = [notice.text for notice in live.point.notices] if live else []
+        if not (live and result and result.gum and live.point.gum):
+            self._listing.show_rows(0, lambda _: ())
+            self.readout.show_reading(
+                Reading(errors=problem_texts(live.point.problems) if live else (), cautions=notices)
+            )
+            return
+        gum, inputs, name, unit = result.gum, live.point.inputs, result.measurand.name, result.measurand.unit
+        spread_unit = uncertainty_unit(unit)
+        ranked = sorted((row for row in gum.rows if row.u), key=lambda row: -abs(row.contribution))
+        subtotals = list(summaries.category_shares(gum, inputs).items())
+
+        def line(position: int) -> tuple[str | Cell, ...]:
+            if position >= len(ranked):
+                category, share = subtotals[position - len(ranked)]
+                subtotal = summaries.with_unit(brief(gum.u * math.sqrt(share)), spread_unit) if share >= 0 else ""
+                return f"Σ {category or 'other'}", "", "", subtotal, share_cell(share)
+            row = ranked[position]
+            u = summaries.with_unit(brief(row.u), uncertainty_unit(inputs[row.input].unit))
+            return (
+                row.input,
+                u,
+                brief(row.sensitivity),
+                summaries.with_unit(brief(row.contribution), spread_unit),
+                share_cell(row.share),
+            )
+
+        self._listing.show_rows(len(ranked) + len(subtotals), cache(line))
+        correlations = [
+            (f"Correlation of {' and '.join(pair)}", f"{r:.3f}")
+            for pair, r in live.point.gum.correlations.items()
+            if name in pair
+        ]
+        lines, remarks = summaries.gum_lines(gum, unit) + correlations, self._session.validation_remarks()
+        self.readout.show_reading(Reading(lines=lines, remarks=remarks, cautions=notices))

@@ -1,0 +1,89 @@
+"""The fields of the selected input's distribution."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from mugui.arrays import Array
+from mugui.distributions.family import Field, Form
+from mugui.document import edits
+from mugui.gui.budget.picker.reflection import ReflectionField
+from mugui.gui.budget.tables.readings import ReadingsTable
+from mugui.gui.editors import cell_text
+from mugui.gui.editors.fields import LineField
+from mugui.gui.shell.session import Session
+from mugui.gui.widgets.figure import Figure, Rule, Series, axis_label
+from mugui.gui.widgets.layouts import caption, column, form, holding, row
+from mugui.gui.widgets.plot import Plot
+from mugui.gui.widgets.sheet import Sheet
+from mugui.problems import Place
+
+_FOR_ANY = (Field("resolution", "Resolution", "width", False), Field("category", "Category", "text", False))
+
+
+class ParameterFields(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._shown: tuple[Field, ...] = ()
+        self.fields: dict[str, LineField] = {}
+        self.readings = Sheet(ReadingsTable(session), "Readings")
+        self.readings.setFixedWidth(125)
+        self.readings.setTabKeyNavigation(False)
+        self._series = Plot("Readings in order")
+        self._readings_box = holding(row(self.readings, (self._series, 1)))
+        self._readings_box.setFixedHeight(130)
+        self._form = form()
+        self.setLayout(column(self._readings_box, self._form, None))
+        self.show_form(None)
+
+    def show_form(self, chosen: Form | None, stray_keys: tuple[Field, ...] = ()) -> None:
+        """A key that does not belong to the form is shown too, so that it can be cleared."""
+        fields = (*chosen.fields, *stray_keys, *_FOR_ANY) if chosen else stray_keys
+        self._readings_box.setVisible(any(field.kind == "readings" for field in fields))
+        self.readings.source.refresh()
+        lines = tuple(field for field in fields if field.kind != "readings")
+        if lines != self._shown:
+            self._shown, self.fields = lines, {}
+            while self._form.rowCount():
+                taken = self._form.takeRow(0)
+                for widget in (taken.labelItem.widget(), taken.fieldItem.widget()):
+                    if widget:
+                        widget.hide()
+                        widget.deleteLater()
+            previous: QWidget = self.readings
+            for field in lines:
+                previous = self._add_line(field, previous)
+        for editor in self.fields.values():
+            editor.refresh()
+
+    def _add_line(self, field: Field, previous: QWidget) -> QWidget:
+        """Returns the last widget in the tab order."""
+        where = partial(self._place, field.key)
+        editor: LineField
+        if field.kind == "reflection":
+            editor = ReflectionField(self._session, where, field.label)
+            self._form.addRow(caption(field.label, editor), holding(row(editor.ways, (editor, 1))))
+            self.setTabOrder(previous, editor.ways)
+            previous = editor.ways
+        else:
+            read = cell_text.words if field.kind == "text" else cell_text.figure
+            hint = (
+                "a number, or an input's name" if field.kind == "threshold" else "" if field.required else field.blank
+            )
+            editor = LineField(self._session, where, read, hint)
+            self._form.addRow(caption(field.label, editor), editor)
+        self.setTabOrder(previous, editor)
+        self.fields[field.key] = editor
+        return editor
+
+    def show_readings(self, readings: Array, mean: float, unit: str) -> None:
+        layers: list[Series | Rule] = [
+            Rule(mean, colour=1, horizontal=True),
+            Series(np.arange(1.0, len(readings) + 1), readings, "points"),
+        ]
+        self._series.show_figure(Figure("Number", axis_label("Reading", unit), layers if len(readings) else ()))
+
+    def _place(self, key: str) -> Place:
+        return edits.place_of(self._session.budget, self._session.point, self._session.input or "", key)

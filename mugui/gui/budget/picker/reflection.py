@@ -1,0 +1,54 @@
+"""A reflection, entered as |Γ|, VSWR or return loss."""
+
+import math
+from contextlib import suppress
+
+from mugui.distributions.reflection import MAGNITUDE, WAYS, split
+from mugui.document.budget import Value
+from mugui.document.entries import reflection_magnitude
+from mugui.gui.editors import cell_text
+from mugui.gui.editors.fields import Chooser, LineField, Where
+from mugui.gui.shell.session import Session
+from mugui.problems import TextError
+
+
+class ReflectionField(LineField):
+    """Shows the figure alone; `ways`, which goes beside it, says what kind of figure it is."""
+
+    def __init__(self, session: Session, where: Where, side: str) -> None:
+        self._way = MAGNITUDE
+        ways = Chooser(11)
+        ways.offer({way.label: way.label for way in WAYS}, MAGNITUDE.label)
+        ways.setAccessibleName(f"{side} entered as")
+        self.ways = ways
+        super().__init__(session, where, self._stored)
+        ways.activated.connect(self._convert)
+
+    def _stored(self, text: str) -> Value | None:
+        figure = cell_text.figure(text)
+        if figure is None or self._way is MAGNITUDE or split(text)[0] is not MAGNITUDE:
+            return figure
+        return self._way.template.format(cell_text.shown(figure))
+
+    def refresh(self) -> None:
+        value = self.binding.value
+        if value is not None and self._stored(self.text()) != value:
+            self._way, figure = split(cell_text.shown(value))
+            self.setText(figure)
+        elif value is not None:
+            self._way = split(cell_text.shown(value))[0]
+        self.ways.setCurrentIndex(WAYS.index(self._way))
+        super().refresh()
+
+    def _convert(self, index: int) -> None:
+        """A sound figure is converted. Any other, such as a VSWR typed under |Γ|, is read in the new way."""
+        if WAYS[index] is self._way:
+            return
+        self._way, value = WAYS[index], self.binding.value
+        text = split(self.text())[1]
+        if value is not None:
+            with suppress(TextError):
+                figure = self._way.from_magnitude(reflection_magnitude(value))
+                text = cell_text.shown(float(f"{figure:.6g}")) if math.isfinite(figure) else ""
+        self.setText(text)
+        self.binding.store(self._stored(text), is_typed=False)

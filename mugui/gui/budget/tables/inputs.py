@@ -1,0 +1,227 @@
+"""The inputs table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mugui.distributions.family import Family, Form
+from mugui.distributions.names import family_called
+from mugui.distributions.registry import FAMILIES
+from mugui.document import edits
+from mugui.document.budget import Budget, Table, Value
+from mugui.document.entries import family_of
+from mugui.document.jobs import takes_value
+from mugui.document.schema import INPUT
+from mugui.gui.editors import cell_text
+from mugui.gui.editors.tables import BudgetTable, NotEditable
+from mugui.gui.shell.session import Session
+from mugui.gui.widgets.sheet_model import Cell, Change, Column, share_cell
+from mugui.methods.gum import Row
+from mugui.preparation.inputs import Input
+from mugui.problems import Place
+from mugui.text.blocks import split_block
+from mugui.text.numbers import DecimalSign, brief, to_precision_of
+
+NAME, DESCRIPTION, VALUE, UNIT, DISTRIBUTION, WIDTH, DIVISOR, DOF, U, SENSITIVITY, CONTRIBUTION, SHARE = range(12)
+_COLUMNS = (
+    Column("Name", 10, "As in the equations. Renaming a row renames it everywhere."),
+    Column("Description", 0),
+    Column("Value", 11, "The estimate; 0 if blank.", True),
+    Column("Unit", 6, "Optional. Units are converted, and dimensions checked."),
+    Column("Distribution", 11, "Type its first letters, or pick one on the right."),
+    Column("±", 14, "The half-width, or U for a normal input. A specification such as 8 ppm of V + 2 µV works.", True),
+    Column("k", 5, "For a normal input: k (1 if ± is u itself), or a probability such as 95 %.", True),
+    Column("ν", 5, "Degrees of freedom, infinite if blank; or the reliability of u, such as 25 %.", True),
+    Column("u", 8, "Standard uncertainty, in the row's unit.", True),
+    Column("c", 8, "Sensitivity coefficient. Without equations you may enter it.", True),
+    Column("c·u", 8, "Contribution, in the result's unit.", True),
+    Column("Share", 7, "Of the result's variance.", True),
+)
+_UNCHECKED = Column(
+    "⚠ Unit, unchecked",
+    17,
+    "Units are labels only: nothing is converted, so mA adds to mbar. Change this under Results.",
+)
+_COLUMN_OF = {"description": DESCRIPTION, "value": VALUE, "unit": UNIT, "k": DIVISOR, "probability": DIVISOR}
+_COLUMN_OF |= {"dof": DOF, "reliability": DOF, "sensitivity": SENSITIVITY}
+_CHOICES = [name or "readings" for name in FAMILIES]
+
+
+class InputsTable(BudgetTable):
+    columns: Sequence[Column] = _COLUMNS
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.names: list[str] = []
+        self._rows: dict[str, Row] = {}
+
+    def refresh(self) -> None:
+        result = self.session.result_in(self.session.live)
+        self._rows = {row.input: row for row in result.gum.rows} if result and result.gum else {}
+        self.names = list(self.session.budget.inputs)
+        name = replace(_COLUMNS[NAME], width=min(max([_COLUMNS[NAME].width, *map(len, self.names)]), 20))
+        unit = _UNCHECKED if self.session.budget.model.text("units") == "labels" else _COLUMNS[UNIT]
+        self.columns = (name, *_COLUMNS[1:UNIT], unit, *_COLUMNS[UNIT + 1 :])
+        super().refresh()
+
+    def basis(self, row: int) -> Sequence[object] | None:
+        budget, live, name = self.session.budget, self.session.live, self.names[row] if row < len(self.names) else ""
+        resolved = live.point.inputs.get(name) if live else None
+        if not resolved or self._refused or self.problem(("inputs", name)):
+            return None
+        figures = resolved.estimate, resolved.u, resolved.dof, resolved.parameters.numbers
+        entered, result = (name, self._entry(budget, name), figures, budget.has_equations), self._rows.get(name)
+        return [entered] * SENSITIVITY + [(entered, result and result.sensitivity), *[(entered, result)] * 2]
+
+    def column_of(self, place: Place) -> int:
+        """Where a problem with this key is marked. Keys that only the picker shows are marked at the distribution."""
+        if len(place) < 3:
+            return NAME
+        entry = self._entry(self.session.budget, str(place[1]))
+        return _column_of(entry, str(place[2]))
+
+    def rows_in(self, budget: Budget) -> int:
+        return len(budget.inputs)
+
+    def with_row(self, budget: Budget, row: int) -> Budget:
+        return edits.insert_input(budget, row, edits.unused_name(budget))
+
+    def without_rows(self, budget: Budget, rows: Sequence[int]) -> Budget:
+        return edits.remove_inputs(budget, {self.names[row] for row in rows})
+
+    def blank_cell(self, column: int) -> Cell:
+        editable = column < U or (column == SENSITIVITY and not self.session.budget.has_equations)
+        return Cell(editable=editable, choices=_CHOICES if column == DISTRIBUTION else ())
+
+    def paste(self, text: str, rows: Sequence[int], columns: Sequence[int]) -> None:
+        """Rows that bring the names of existing inputs go to those inputs, in whatever order they come."""
+        if self.sends_to_importer(text, holds_readings=False):
+            return
+        block, positions = split_block(text), {name: row for row, name in enumerate(self.names)}
+        if columns[0] != NAME or not any(line[0].strip() in positions and len(line) > 1 for line in block):
+            super().paste(text, rows, columns)
+            return
+        changes = []
+        for number, line in enumerate(line for line in block if any(line)):
+            name = line[0].strip()
+            row = positions.setdefault(name if name in self.names else f"{number} new", len(positions))
+            changes += [(row, column, cell) for column, cell in enumerate(line)]
+        self.change(changes, "Paste")
+
+    def stored_cell(self, row: int, column: int) -> Cell:
+        budget, live, name = self.session.budget, self.session.live, self.names[row]
+        entry, resolved = self._entry(budget, name), live.point.inputs.get(name) if live else None
+        if column == NAME:
+            own = self.session.problem_at(("inputs", name))
+            return Cell(name, problem=own.message if own and len(own.place) == 2 else "")
+        keys = [] if resolved and not self.problem(("inputs", name)) else INPUT
+        point = self.session.point
+        places = [edits.place_of(budget, point, name, key) for key in keys if _column_of(entry, key) == column]
+        if column <= DOF:
+            cell = _entered_cell(entry, resolved, column)
+        else:
+            cell = self._result_cell(entry, resolved, self._rows.get(name), column)
+        return replace(cell, problem=self.problem(*places)) if places else cell
+
+    def _entry(self, budget: Budget, name: str) -> Table:
+        return edits.entry_at(budget, self.session.point, name)
+
+    def _result_cell(self, entry: Table, resolved: Input | None, row: Row | None, column: int) -> Cell:
+        if column == SENSITIVITY:
+            editable = "sensitivity" in entry or not self.session.budget.has_equations
+            derived = brief(row.sensitivity) if row and "sensitivity" not in entry else ""
+            return Cell(cell_text.shown(entry.get("sensitivity")), derived, editable)
+        if column == U:
+            return Cell("", brief(resolved.u) if resolved else "", editable=False)
+        if row is None or not row.u:
+            return Cell(editable=False)
+        return share_cell(row.share) if column == SHARE else Cell("", brief(row.contribution), editable=False)
+
+    def with_cell(self, budget: Budget, change: Change, decimal: DecimalSign | None) -> Budget:
+        row, column, text = change
+        name = list(budget.inputs)[row]
+        entry, stored, figure = self._entry(budget, name), budget.inputs.table(name), cell_text.figure(text, decimal)
+        if column == NAME:
+            return edits.rename_input(budget, name, text.strip())
+        if column in (DESCRIPTION, UNIT):
+            return budget.put(
+                ("inputs", name, "unit" if column == UNIT else "description"), cell_text.words(text.strip())
+            )
+        if column == VALUE and takes_value(entry):
+            return budget.put(edits.place_of(budget, self.session.point, name, "value"), figure)
+        if column == DISTRIBUTION:
+            if (family := family_called(text)) is None:
+                return budget.put(("inputs", name, "distribution"), cell_text.words(text.strip()))
+            return with_family(self.session, budget, name, family)
+        if column == WIDTH and (key := _width_key(entry)):
+            return budget.put(("inputs", name, key), figure)
+        if column == DIVISOR and entry.text("distribution") == "normal":
+            return budget.put(("inputs", name), _with_divisor(stored, text, figure))
+        if column == DOF:
+            key = "reliability" if "%" in text else "dof"
+            return budget.put(("inputs", name), stored.without("dof", "reliability").put(key, figure))
+        if column == SENSITIVITY and ("sensitivity" in entry or not budget.has_equations):
+            return budget.put(("inputs", name, "sensitivity"), figure)
+        raise NotEditable
+
+
+def with_family(session: Session, budget: Budget, name: str, family: Family, form: Form | None = None) -> Budget:
+    """Keeps the estimate, where the old form worked it out and the new one needs it entered."""
+    stored = budget.inputs.table(name)
+    resolved = session.live.point.inputs.get(name) if session.live else None
+    estimate = resolved.estimate if resolved and resolved.entry == stored else None
+    return budget.put(("inputs", name), edits.with_family(stored, family, form, estimate))
+
+
+def _column_of(entry: Table, key: str) -> int:
+    if key == "u" and entry.text("distribution") == "normal":
+        return WIDTH
+    return WIDTH if key == _width_key(entry) else _COLUMN_OF.get(key, DISTRIBUTION)
+
+
+def _width_key(entry: Table) -> str | None:
+    if (family := family_of(entry)) is None:
+        return "half_width"
+    if family.name == "normal":
+        return "u" if "u" in entry else "expanded"
+    form = family.form_for(entry)
+    return None if "lower" in form.keys and "u" in form.keys else edits.width_key(form)
+
+
+def _with_divisor(entry: Table, text: str, figure: Value | None) -> Table:
+    entry = entry.without("k", "probability")
+    if figure == 1 and ("u" in entry or "expanded" in entry):
+        return entry.renamed("expanded", "u")
+    return entry.renamed("u", "expanded").put("probability" if "%" in text else "k", figure)
+
+
+def _percentage(value: Value) -> str:
+    return f"{brief(100 * value, 12)} %" if isinstance(value, float) else cell_text.shown(value)
+
+
+def _entered_cell(entry: Table, resolved: Input | None, column: int) -> Cell:
+    family, key = family_of(entry), _width_key(entry)
+    if column == DESCRIPTION and (standard := entry.text("standard")):
+        return Cell(entry.text("description"), f"Standard {standard}")
+    if column in (DESCRIPTION, UNIT):
+        return Cell(entry.text("unit" if column == UNIT else "description"))
+    if column == DISTRIBUTION:
+        return Cell(entry.text("distribution", "readings" if family else ""), choices=_CHOICES)
+    if column == VALUE:
+        worked_out = resolved and not isinstance(entry.get("value"), float)
+        derived = to_precision_of(resolved.estimate, resolved.u, 4) if resolved and worked_out else ""
+        return Cell(cell_text.shown(entry.get("value")), derived, takes_value(entry))
+    if column == DOF:
+        text = _percentage(entry["reliability"]) if "reliability" in entry else cell_text.shown(entry.get("dof"))
+        return Cell(text, brief(resolved.dof) if resolved and resolved.u and not text else "")
+    width = resolved.parameters.numbers.get(key or "") if resolved else None
+    if column == WIDTH and key:
+        return Cell(cell_text.shown(entry.get(key)), brief(width) if width is not None and entry.text(key) else "")
+    if column == WIDTH:
+        limits = " to ".join(cell_text.shown(entry[end]) for end in ("lower", "upper") if end in entry)
+        count = f"n = {len(entry.sequence('readings'))}" if "readings" in entry else ""
+        reach = " to ".join(map(brief, resolved.distribution.support)) if resolved and resolved.u else ""
+        return Cell("", limits or count or (reach if "source" in entry else ""), editable=False)
+    if entry.text("distribution") == "normal":
+        stated = _percentage(entry["probability"]) if "probability" in entry else cell_text.shown(entry.get("k"))
+        return Cell("1" if "u" in entry else stated)
+    return Cell("", brief(width / resolved.u, 3) if width and resolved and resolved.u else "", editable=False)

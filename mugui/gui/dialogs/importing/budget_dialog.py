@@ -1,0 +1,235 @@
+"""The preview of a budget in a spreadsheet, where the user checks and corrects what was understood."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import QSignalBlocker, QSize
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QLineEdit,
+    QPlainTextEdit,
+    QSpinBox,
+    QTableView,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from mugui.distributions.registry import FAMILIES
+from mugui.gui.dialogs.importing.budget_grid import MarkedGrid
+from mugui.gui.shell.workers import Worker
+from mugui.gui.widgets.layouts import button, caption, column, holding, label, row, split
+from mugui.importers.imported import Imported
+from mugui.importers.sheets.conversion import Conversion, convert
+from mugui.importers.sheets.divisors import DIVISORS
+from mugui.importers.sheets.guessing import guess_mapping
+from mugui.importers.sheets.mapping import Mapping, Role
+from mugui.importers.sheets.rows import UNCONFIRMED
+from mugui.importers.sheets.view import View
+from mugui.problems import BudgetError
+from mugui.text.numbers import brief
+from mugui.text.tables import Grid
+
+_ROLES = (None, *Role)
+_RESULT_HEADINGS = ("Input", "Distribution", "u", "Unit", "Sensitivity", "Contribution", "dof")
+
+
+def preview_budget(parent: QWidget, grids: Sequence[Grid]) -> Imported | None:
+    dialog = BudgetDialog(parent, grids)
+    imported = dialog.imported if dialog.exec() == QDialog.DialogCode.Accepted else None
+    dialog.deleteLater()
+    return imported
+
+
+def _first_guess(grids: Sequence[Grid]) -> tuple[View, Mapping]:
+    """The first sheet that seems to hold a budget."""
+    for grid in grids:
+        try:
+            if (mapping := guess_mapping(grid)).rows:
+                return View(grid, mapping.across), mapping
+        except BudgetError:
+            continue  # Too large; the user is told so on choosing that sheet.
+    return _guess(grids[0])
+
+
+def _guess(grid: Grid, across: bool | None = None) -> tuple[View, Mapping]:
+    mapping = guess_mapping(grid, across)
+    return View(grid, mapping.across), mapping
+
+
+class BudgetDialog(QDialog):
+    def __init__(self, parent: QWidget, grids: Sequence[Grid]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Import a budget")
+        self.imported: Imported | None = None
+        self._grids, self._mapping = grids, Mapping()
+        self._view: View | None = None
+        self.verdict = label(wrap=True, bold=True)
+        self.worker = Worker(self)
+        self.worker.finished.connect(self._arrived)
+        self.worker.refused.connect(lambda error: self.verdict.setText(f"Cannot import yet. {error}"))
+        self._model = MarkedGrid(self)
+        self.table = QTableView()
+        self.table.setModel(self._model)
+        self.table.setAccessibleName("The sheet")
+        self.table.setWordWrap(False)
+        self.table.setTabKeyNavigation(False)
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.table.horizontalHeader().setDefaultSectionSize(
+            self.fontMetrics().horizontalAdvance(Role.STANDARD.value) + 20
+        )
+        self.table.selectionModel().currentChanged.connect(self._show_role)
+        self.sources = QTreeWidget()
+        self.sources.setHeaderLabels(_RESULT_HEADINGS)
+        self.sources.setRootIsDecorated(False)
+        self.sources.setAccessibleName("The budget as it will be imported")
+        self.remarks = QPlainTextEdit(readOnly=True)
+        self.remarks.setAccessibleName("Remarks")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.import_button = buttons.addButton("&Import", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        outcome = holding(column(self.verdict, (row((self.sources, 6), (self.remarks, 5)), 1)))
+        parts = split("import-budget", (self.table, 330), (outcome, 220), vertical=True)
+        self.setLayout(column(self._controls(), (parts, 1), buttons, margin=8))
+        self.import_button.setDefault(True)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1200, 680)))
+        self._clear()
+        self.worker.start(lambda _: _first_guess(grids))
+
+    def _controls(self) -> QWidget:
+        self.sheet = QComboBox()
+        self.sheet.addItems([grid.name or "Pasted table" for grid in self._grids])
+        self.sheet.activated.connect(lambda _: self._load(None))
+        self.across = QCheckBox("Sources run &across")
+        self.across.clicked.connect(self._load)
+        self.distribution = QComboBox()
+        self.distribution.addItem("None", "")
+        for name in ("normal", *DIVISORS):
+            self.distribution.addItem(FAMILIES[name].title, name)
+        self.distribution.activated.connect(lambda _: self._remap(self._mapping))
+        self.divisor = QLineEdit(placeholderText="such as 2 or sqrt(3)")
+        self.divisor.textEdited.connect(lambda _: self._remap(self._mapping))
+        self.role = QComboBox(maxVisibleItems=len(_ROLES))
+        self.role.addItems([each.value if each else "Not used" for each in _ROLES])
+        self.role.activated.connect(self._mark_column)
+        self.rows_button = button("Selected &rows are the budget", self._mark_rows)
+        self.times = QSpinBox(minimum=1, maximum=9999, suffix=" ×")
+        self.times.valueChanged.connect(self._mark_times)
+        self.total_button = button("Selected cell is the &total", self._mark_total)
+        self.no_total_button = button("&No total", lambda: self._remap(replace(self._mapping, total=None)))
+        defaults = (
+            caption("Default &distribution", self.distribution),
+            self.distribution,
+            caption("Default di&visor", self.divisor),
+            self.divisor,
+        )
+        marks = (
+            self.rows_button,
+            caption("C&ount them", self.times),
+            self.times,
+            caption("Selected &column is", self.role),
+            self.role,
+            self.total_button,
+            self.no_total_button,
+        )
+        return holding(
+            column(
+                row(caption("&Sheet", self.sheet), self.sheet, self.across, (QWidget(), 1), *defaults),
+                row(*marks, None),
+            )
+        )
+
+    def done(self, result: int) -> None:
+        self.worker.stop()
+        super().done(result)
+
+    def _clear(self) -> None:
+        self.imported = None
+        self.import_button.setEnabled(False)
+        self.verdict.setText("Reading…")
+        self.sources.clear()
+        self.remarks.clear()
+
+    def _load(self, across: bool | None) -> None:
+        grid, self._view = self._grids[self.sheet.currentIndex()], None
+        self._model.show(None)
+        self._clear()
+        self.worker.start(lambda _: _guess(grid, across))
+
+    def _arrived(self, outcome: Conversion | tuple[View, Mapping]) -> None:
+        if isinstance(outcome, Conversion):
+            self._show(outcome)
+            return
+        view, mapping = outcome
+        self._view = view
+        self.sheet.setCurrentIndex(list(self._grids).index(view.grid))
+        self.across.setChecked(mapping.across)
+        self._model.show(view)
+        self._remap(mapping)
+
+    def _remap(self, mapping: Mapping) -> None:
+        if self._view is None:
+            return
+        grid = self._view.grid
+        mapping = self._mapping = replace(
+            mapping, distribution=self.distribution.currentData(), divisor=self.divisor.text()
+        )
+        self._model.mark(mapping)
+        self._show_role()
+        self._clear()
+        self.worker.start(lambda _: convert(grid, mapping))
+
+    def _show_role(self) -> None:
+        current = self.table.currentIndex().column()
+        role = next((role for role, at in self._mapping.columns.items() if at == current), None)
+        self.role.setCurrentIndex(_ROLES.index(role))
+        with QSignalBlocker(self.times):
+            self.times.setValue(self._mapping.times.get(self.table.currentIndex().row(), 1))
+        for control in (self.role, self.times, self.rows_button, self.total_button):
+            control.setEnabled(current >= 0)
+
+    def _selected_rows(self) -> tuple[int, ...]:
+        spans = [(span.top(), span.bottom()) for span in self.table.selectionModel().selection().toList()]
+        filled = self._view.filled if self._view else ()
+        return tuple(each for each in filled if any(top <= each <= bottom for top, bottom in spans))
+
+    def _mark_rows(self) -> None:
+        chosen = self._selected_rows()
+        headings = tuple(each for each in self._mapping.headings if each not in chosen)
+        self._remap(replace(self._mapping, rows=chosen, headings=headings, obstacle=""))
+
+    def _mark_times(self, count: int) -> None:
+        self._remap(
+            replace(self._mapping, times={**self._mapping.times, **dict.fromkeys(self._selected_rows(), count)})
+        )
+
+    def _mark_column(self, choice: int) -> None:
+        current = self.table.currentIndex().column()
+        columns = {role: at for role, at in self._mapping.columns.items() if at != current}
+        if role := _ROLES[choice]:
+            columns[role] = current
+        self._remap(replace(self._mapping, columns=columns, assumption=""))
+
+    def _mark_total(self) -> None:
+        current = self.table.currentIndex()
+        self._remap(replace(self._mapping, total=(current.row(), current.column()), total_k=1.0))
+
+    def _show(self, conversion: Conversion) -> None:
+        comparison, *others = conversion.imported.remarks
+        obstacle = [f"{self._mapping.obstacle} Only the marked rows are imported."] if self._mapping.obstacle else []
+        self.imported = replace(conversion.imported, remarks=[comparison, *obstacle, *others])
+        self.verdict.setText(" ".join([{True: "✓", False: "≠", None: "?"}[conversion.agrees], comparison, *obstacle]))
+        self.remarks.setPlainText("\n".join(f"• {remark}" for remark in others))
+        inputs = conversion.imported.budget.inputs
+        for name, each in zip(inputs, conversion.gum.rows, strict=True):
+            entry = inputs.table(name)
+            shape = entry.text("distribution") + " (unconfirmed)" * (UNCONFIRMED in entry.text("description"))
+            figures = (brief(each.sensitivity), brief(abs(each.contribution)), brief(each.dof))
+            self.sources.addTopLevelItem(QTreeWidgetItem([name, shape, brief(each.u), entry.text("unit"), *figures]))
+        for index in range(len(_RESULT_HEADINGS)):
+            self.sources.resizeColumnToContents(index)
+        self.import_button.setEnabled(True)

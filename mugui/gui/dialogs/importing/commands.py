@@ -1,0 +1,103 @@
+"""Takes a file or the clipboard, finds out what it holds, and opens the preview for that."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+from mugui.document import file
+from mugui.document.budget import Budget
+from mugui.files import read_bytes
+from mugui.gui.dialogs.importing.budget_dialog import preview_budget
+from mugui.gui.dialogs.importing.readings_dialog import ReadingsDialog, preview_readings
+from mugui.gui.dialogs.wideband import open_wideband
+from mugui.gui.shell import preferences
+from mugui.gui.shell.waiting import attempt
+from mugui.gui.widgets.dialogs import ask, warn
+from mugui.importers.imported import Imported
+from mugui.importers.programs import import_program, is_program_file
+from mugui.progress import Monitor
+from mugui.text.tables import Grid, grid_of_text, read_grids
+from mugui.text.workbook import open_package, sheet_paths
+
+if TYPE_CHECKING:
+    from mugui.gui.shell.window import MainWindow
+
+
+def choose_and_import(window: "MainWindow") -> None:
+    name, _ = QFileDialog.getOpenFileName(window, "Import", str(preferences.last_folder()))
+    if name:
+        import_file(window, Path(name))
+
+
+def import_clipboard(window: "MainWindow") -> None:
+    if not (text := QApplication.clipboard().text()).strip():
+        warn(window, "The clipboard holds no text. Copy the cells of a budget, or a column of readings, first.")
+        return
+    import_text(window, text)
+
+
+def import_text(window: "MainWindow", text: str, holds_readings: bool | None = None) -> None:
+    for grid in attempt(window, "Reading…", "The clipboard was not read.", lambda _: grid_of_text(text, "Clipboard")):
+        _import_grids(window, [grid], "the clipboard", holds_readings)
+
+
+def import_file(window: "MainWindow", path: Path) -> None:
+    window.workbench.finish_editing()
+    if path.suffix.lower() in (file.SUFFIX, ".toml"):
+        window.files.open(path)
+    elif re.fullmatch(r"\.(s[0-9]+p|ts)", path.suffix.lower()):
+        _import_touchstone(window, path)
+    else:
+        for content in attempt(window, "Reading…", f"{path} was not imported.", lambda monitor: _read(path, monitor)):
+            if content is None:
+                window.files.open(path)
+            elif not isinstance(content, Imported):
+                _import_grids(window, content, path.name)
+            elif ask(window, "\n\n".join(content.remarks[:6]), ["&Import"], "\n\n".join(content.remarks)):
+                _take(window, content.budget)
+
+
+def _read(path: Path, monitor: Monitor) -> Imported | Sequence[Grid] | None:
+    """None for a certificate that mugui wrote."""
+    from mugui.certificate.record import RECORD_SHEET
+
+    if is_program_file(path):
+        return import_program(path)
+    if path.suffix.lower() == ".xlsx" and RECORD_SHEET in sheet_paths(open_package(read_bytes(path))):
+        return None
+    return read_grids(path, monitor)
+
+
+def _import_grids(window: "MainWindow", grids: Sequence[Grid], name: str, holds_readings: bool | None = None) -> None:
+    session = window.session
+    if holds_readings is None:
+        if not (answer := ask(window, f"What does {name} hold?", ["An uncertainty &budget", "&Readings"])):
+            return
+        holds_readings = answer == "Readings"
+    if holds_readings:
+        dialog = ReadingsDialog(window, grids, session.budget, session.input or "", session.point)
+        if (choice := preview_readings(dialog)) and choice.budget:
+            if window.has_budget:
+                session.edit(choice.budget, "Import readings")
+            else:
+                _take(window, choice.budget)
+    elif imported := preview_budget(window, grids):
+        _take(window, imported.budget)
+
+
+def _import_touchstone(window: "MainWindow", path: Path) -> None:
+    if side := ask(
+        window, f"{path.name} goes into the wide-band mismatch calculator as:", ["The &load", "The &source"]
+    ):
+        if not window.has_budget:
+            window.files.start(Budget())
+        dialog = open_wideband(window, window.session)
+        (dialog.load if side == "The load" else dialog.source).take_file(path)
+
+
+def _take(window: "MainWindow", budget: Budget) -> None:
+    if window.files.may_discard():
+        window.files.start(budget, unsaved=True)

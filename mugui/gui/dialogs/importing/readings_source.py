@@ -1,0 +1,105 @@
+"""The upper half of the readings preview: the file's rows as they were understood, and the means to correct that."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QSpinBox, QWidget
+
+from mugui.gui.editors.fields import Chooser
+from mugui.gui.shell.workers import Worker
+from mugui.gui.widgets.layouts import column, form, row
+from mugui.gui.widgets.sheet import Sheet
+from mugui.gui.widgets.sheet_model import Cell, Column, SheetModel
+from mugui.importers.logs import Layout, find_layout, log_of
+from mugui.text.tables import Grid
+
+_MOST_COLUMNS = 60
+_SIGNS = {"": "Automatic", ".": "Point", ",": "Comma"}
+
+
+class _Rows(SheetModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self._grid, self._layout = Grid("", ()), Layout(None, None, 0, -1)
+        self.columns = [Column("Row", 12)]
+
+    def show_grid(self, grid: Grid, layout: Layout) -> None:
+        self._grid, self._layout = grid, layout
+        sample = (grid.rows[row] for row in (layout.heading_row or 0, layout.first_row) if row < len(grid.rows))
+        width = min(max(map(len, sample), default=1), _MOST_COLUMNS)
+        self.columns = [Column("Row", 12), *(Column(str(number + 1), 13) for number in range(width))]
+        self.refresh()
+
+    def count(self) -> int:
+        return len(self._grid.rows)
+
+    def cell(self, row: int, column: int) -> Cell:
+        if column:
+            return Cell(self._grid.text(row, column - 1), editable=False)
+        layout = self._layout
+        role = {layout.unit_row: "units", layout.heading_row: "headings"}.get(row, "")
+        return Cell(f"{row + 1}  {'data' if layout.first_row <= row <= layout.last_row else role}", editable=False)
+
+
+class ReadingsSource(QWidget):
+    read = Signal(object)
+    """With the Log, or the BudgetError that says why there is none; None while it is being read."""
+
+    def __init__(self, grids: Sequence[Grid]) -> None:
+        super().__init__()
+        self._grids = grids
+        self._rows = _Rows()
+        self._sheet = Sheet(self._rows, "The file's rows")
+        self.sheets, self.decimal = Chooser(), Chooser()
+        self.sheets.offer({str(index): grid.name for index, grid in enumerate(grids)}, "0")
+        self.decimal.offer(_SIGNS, "")
+        self.rows = {text: QSpinBox() for text in ("Headings in row", "Units in row", "First row", "Last row")}
+        for position, box in enumerate(self.rows.values()):
+            box.setSpecialValueText("none" if position < 2 else "")
+            box.setMinimum(0 if position < 2 else 1)
+            box.setKeyboardTracking(False)
+            box.valueChanged.connect(self._read)
+        controls = form(("Sheet", self.sheets), *self.rows.items(), ("Decimal sign", self.decimal))
+        controls.setRowVisible(self.sheets, len(grids) > 1)
+        self.setLayout(row(column(controls, None), (self._sheet, 1)))
+        self._finder, self._reader = Worker(self), Worker(self)
+        self._finder.finished.connect(self._take_layout)
+        for signal in (self._finder.refused, self._reader.refused, self._reader.finished):
+            signal.connect(self.read)
+        self.sheets.activated.connect(self._find)
+        self.decimal.activated.connect(self._read)
+        self._find()
+
+    @property
+    def _grid(self) -> Grid:
+        return self._grids[self.sheets.currentIndex()]
+
+    def _find(self) -> None:
+        grid = self._grid
+        self._reader.cancel()
+        self.read.emit(None)
+        self._show_layout(Layout(None, None, 0, len(grid.rows) - 1))
+        self._finder.start(lambda monitor: find_layout(grid, monitor))
+
+    def _show_layout(self, layout: Layout) -> None:
+        rows = layout.heading_row, layout.unit_row, layout.first_row, layout.last_row
+        for box, number in zip(self.rows.values(), rows, strict=True):
+            box.blockSignals(True)
+            box.setMaximum(max(len(self._grid.rows), 1))
+            box.setValue(0 if number is None else number + 1)
+            box.blockSignals(False)
+        self._rows.show_grid(self._grid, layout)
+
+    def _take_layout(self, layout: Layout) -> None:
+        self._show_layout(layout)
+        self._sheet.scrollTo(self._rows.index(max(layout.first_row - 3, 0), 0), self._sheet.ScrollHint.PositionAtTop)
+        self._read()
+
+    def _read(self) -> None:
+        heading, units, first, last = (box.value() - 1 for box in self.rows.values())
+        named = (None if number < 0 else number for number in (heading, units))
+        grid, layout = self._grid, Layout(next(named), next(named), first, last, self.decimal.currentData() or None)
+        self._finder.cancel()
+        self.read.emit(None)
+        self._rows.show_grid(grid, layout)
+        self._reader.start(lambda monitor: log_of(grid, layout, monitor))

@@ -1,0 +1,258 @@
+"""Keeps the register of reference standards, and puts them into the open budget."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtWidgets import QDialog, QFileDialog, QPlainTextEdit, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
+
+from mugui.document import edits, traceability
+from mugui.document.budget import EMPTY, Budget, Table
+from mugui.document.standard import LABELS, differences
+from mugui.gui.dialogs.standards.editor import StandardEditor
+from mugui.gui.dialogs.standards.folder import listing_of, register_folder, set_register_folder
+from mugui.gui.editors.fields import Chooser
+from mugui.gui.shell.session import Session
+from mugui.gui.shell.workers import wait_for
+from mugui.gui.widgets.dialogs import ask
+from mugui.gui.widgets.layouts import button, caption, column, label, row
+from mugui.laboratory import register
+from mugui.problems import BudgetError, TextError, listed
+
+_USES = {
+    "certificate": "its certificate's value and U/k",
+    "drift": "its drift since its calibration",
+    "": "only list it as used",
+}
+
+
+def open_standards(parent_widget: QWidget, session: Session) -> "StandardsDialog":
+    dialog = StandardsDialog(parent_widget, session)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
+    dialog.reload()
+    return dialog
+
+
+class StandardsDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Reference standards")
+        self._session = session
+        self._folder = register_folder()
+        self._listing = register.Listing()
+        self._selected = ""
+        self._folder_label = label(wrap=True)
+        self.list = QTreeWidget()
+        self.list.setRootIsDecorated(False)
+        self.list.setAccessibleName("Standards")
+        self.list.setHeaderLabels(["Id", "Due", "In this budget", "Description"])
+        self.list.currentItemChanged.connect(lambda: QTimer.singleShot(0, self, self._follow_list))
+        self.editor = StandardEditor()
+        self.messages = QPlainTextEdit(readOnly=True)
+        self.messages.setAccessibleName("Messages")
+        self.part, self.target = Chooser(24), Chooser(12)
+        self.part.offer(_USES, "certificate")
+        self.part.currentIndexChanged.connect(self._refresh)
+        self.target.currentIndexChanged.connect(self._refresh)
+        self.new_button, self.save_button = button("&New", self._new), button("&Save to the register", self._save)
+        self.delete_button, self.use_button = button("De&lete", self._delete), button("&Use", self._use)
+        self.detach_button = button("&Detach input", self._detach)
+        self.remove_button = button("Re&move from budget", self._remove)
+        self.update_button = button("U&pdate the budget", self._update)
+        head = row((self._folder_label, 1), button("Choose &folder…", self._choose), button("&Reload", self.reload))
+        form = column(self.editor, row(self.new_button, self.delete_button, None, self.save_button), None)
+        body = row((column((self.list, 3), (self.messages, 2)), 4), (form, 3))
+        body.setSpacing(12)
+        use = row(caption("&Take", self.part), self.part, caption("&into", self.target), self.target, self.use_button)
+        foot = row(use, self.detach_button, None, self.remove_button, self.update_button, button("Close", self.reject))
+        self.setLayout(column(head, (body, 1), foot, margin=10))
+        for each in self.findChildren(QPushButton):
+            each.setAutoDefault(False)
+        self.resize(1080, 540)
+
+    def done(self, result: int) -> None:
+        if self._may_leave():
+            super().done(result)
+
+    def reload(self) -> None:
+        """What is being typed stays."""
+        self._read()
+        if self.editor.is_modified:
+            self._refresh()
+        else:
+            self._select(self._selected if self._selected in self._known() else next(iter(self._known()), ""))
+
+    def _known(self) -> dict[str, Table]:
+        return dict(sorted({**traceability.copies(self._session.budget), **self._listing.standards}.items()))
+
+    def _select(self, identity: str) -> None:
+        self._selected = identity
+        self.editor.show_standard(identity, self._known().get(identity, EMPTY), self._listing.standards.get(identity))
+        self._refresh()
+
+    def _follow_list(self) -> None:
+        item = self.list.currentItem()
+        if item and (identity := item.text(0)) != self._selected:
+            if self._may_leave():
+                self._select(identity)
+            else:
+                self._fill_list()
+
+    def _fill_list(self) -> None:
+        budget, standards = self._session.budget, self._listing.standards
+        copies = traceability.copies(budget)
+        with QSignalBlocker(self.list):
+            self.list.clear()
+            for identity, standard in self._known().items():
+                use = ""
+                if identity in copies:
+                    use = listed(traceability.inputs_from(budget, identity), most=3) or "listed"
+                    use += "; the register differs" * (copies[identity] != standard)
+                    use += "; not in the register" * (identity not in standards)
+                item = QTreeWidgetItem(self.list, [identity, standard.text("due"), use, standard.text("description")])
+                if identity == self._selected:
+                    self.list.setCurrentItem(item)
+        for index in range(3):
+            self.list.resizeColumnToContents(index)
+
+    def _refresh(self) -> None:
+        budget, standards = self._session.budget, self._listing.standards
+        copies, outdated = traceability.copies(budget), traceability.outdated(budget, standards)
+        self._folder_label.setText(f"Register: {self._folder}")
+        self._fill_list()
+        with QSignalBlocker(self.target):
+            names = {"": "a new input"} | {name: name for name in budget.inputs}
+            self.target.offer(names, self.target.currentData() or "")
+        self.target.setEnabled(bool(self.part.currentData()))
+        self.delete_button.setEnabled(self._selected in standards)
+        self.detach_button.setEnabled("standard" in budget.inputs.table(self.target.currentData()))
+        self.remove_button.setEnabled(self._selected in copies)
+        self.update_button.setEnabled(bool(outdated))
+        lines = [
+            f"The register's {key} differs. {'; '.join(differences(copies[key], standards[key]))}." for key in outdated
+        ]
+        try:
+            lines += [notice.text for notice in traceability.checked(budget)]
+        except BudgetError as error:
+            lines += map(str, error.problems)
+        self.messages.setPlainText("\n".join(f"⚠ {line}" for line in (*lines, *self._listing.faults)))
+
+    def _say(self, *lines: str) -> None:
+        self._refresh()
+        self.messages.setPlainText("\n".join([*lines, self.messages.toPlainText()]))
+
+    def _may_leave(self) -> bool:
+        if not self.editor.is_modified:
+            return True
+        answer = ask(self, "This standard has changes that are not saved.", ["&Save", "&Discard them"])
+        return self._save() if answer == "Save" else answer is not None
+
+    def _new(self) -> None:
+        if self._may_leave():
+            self._select("")
+            self.editor.identity.setFocus()
+
+    def _choose(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self, "The register's folder", str(self._folder)):
+            self._folder = Path(name)
+            set_register_folder(self._folder)
+            self.reload()
+
+    def _save(self) -> bool:
+        folder, editor = self._folder, self.editor
+        identity, typed, stored = editor.identity.text().strip(), editor.typed(), editor.stored
+        if not self._change(identity, lambda: register.save_standard(folder, identity, typed, stored)):
+            return False
+        self._select(identity)
+        self._say(f"Saved {identity}.")
+        return True
+
+    def _delete(self) -> None:
+        folder, identity, stored = self._folder, self._selected, self.editor.stored
+        question = f"Delete {identity} from the register, for every workstation? Budgets keep their copies."
+        if stored is None or not ask(self, question, ["&Delete it"]):
+            return
+        if self._change(identity, lambda: register.delete_standard(folder, identity, stored)):
+            self._select(identity if identity in self._known() else "")
+
+    def _change(self, identity: str, change: Callable[[], object]) -> bool:
+        try:
+            wait_for(self, "Writing to the register…", lambda _: change())
+        except BudgetError as error:
+            faults = (f"{LABELS.get(each.where, each.where)}: {each.message}".lstrip(": ") for each in error.problems)
+            self._say("The register was not changed.", *faults)
+            return False
+        except register.Conflict as conflict:
+            self._report(identity, conflict.found)
+            return False
+        self._read()
+        return True
+
+    def _read(self) -> None:
+        folder = self._folder
+        self._listing = wait_for(self, "Reading the register…", lambda _: listing_of(folder))
+
+    def _report(self, identity: str, found: Table | None) -> None:
+        before = self.editor.stored
+        self._read()
+        if before is None:
+            self._say(f"The register was not changed: it has a standard {identity} already. Your typing is kept.")
+            return
+        self.editor.rebase(found)
+        self._say(
+            f"The register was not changed: {identity} was {'changed' if found else 'deleted'} elsewhere meanwhile.",
+            *(differences(before, found) if found else ()),
+            "Your typing is kept. Check the form, and save again to store it as it stands.",
+        )
+
+    def _edit(self, name: str, edit: Callable[[Budget], Budget], done: str) -> None:
+        try:
+            self._session.edit(edit(self._session.budget), name)
+        except (TextError, BudgetError) as error:
+            self._say(f"The budget was not changed. {error}")
+        else:
+            self._say(done)
+
+    def _use(self) -> None:
+        if self.editor.is_modified or not self._selected:
+            self._say("Select a standard, or save this one to the register, before you use it.")
+            return
+        identity, part, budget = self._selected, self.part.currentData(), self._session.budget
+        standard = self._known()[identity]
+        if traceability.copies(budget).get(identity, standard) != standard:
+            self._say(f"The budget has another copy of {identity}. Update the budget first.")
+            return
+        name = self.target.currentData() or edits.unused_name(budget, "drift" if part == "drift" else "ref")
+        is_new = name not in budget.inputs
+
+        def used(budget: Budget) -> Budget:
+            budget = budget.put(("standards", identity), standard)
+            if part and is_new:
+                budget = edits.insert_input(budget, len(budget.inputs), name)
+            return traceability.with_figures(budget, name, identity, part) if part else budget
+
+        hint = " Write it into an equation to make it count." * (is_new and budget.has_equations)
+        self._edit("Use a standard", used, f"{name} comes from {identity}.{hint}" if part else f"{identity} is listed.")
+
+    def _detach(self) -> None:
+        name = self.target.currentData()
+        self._edit("Detach an input", lambda budget: traceability.detached(budget, name), f"{name} is detached.")
+
+    def _remove(self) -> None:
+        identity = self._selected
+        done = f"{identity} is out of the budget. Its inputs keep their figures."
+        self._edit("Remove a standard", lambda budget: traceability.without_standard(budget, identity), done)
+        if identity not in self._known() and not self.editor.is_modified:
+            self._select("")
+
+    def _update(self) -> None:
+        standards = self._listing.standards
+        changed = traceability.outdated(self._session.budget, standards)
+
+        def updated(budget: Budget) -> Budget:
+            for identity in changed:
+                budget = traceability.with_standard(budget, identity, standards[identity])
+            return budget
+
+        self._edit("Update the standards", updated, f"The budget now has the register's {listed(changed)}.")

@@ -1,0 +1,1 @@
+"""Fields and tables that edit the open budget, for any workspace."""

@@ -1,0 +1,28 @@
+"""Says that the open budget's figures are made up, until the user says that they are their own."""
+
+from PySide6.QtWidgets import QFrame
+
+from mugui.gui.shell.session import Session
+from mugui.gui.widgets.dialogs import ask
+from mugui.gui.widgets.layouts import button, label, row
+
+_QUESTION = (
+    "Are all the figures in this budget now your laboratory's own: every uncertainty, tolerance, CMC and reading?\n\n"
+    "Certificates from it will then no longer be marked as drafts for being an example."
+)
+
+
+class ExampleBanner(QFrame):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.own_button = button("The figures are now our own…", self._clear)
+        text = label("⚠ The figures in this budget are examples, so its certificates are drafts.")
+        self.setLayout(row((text, 1), self.own_button, margin=2))
+        self.hide()
+        session.changed.connect(lambda: self.setVisible(session.budget.is_example))
+
+    def _clear(self) -> None:
+        if ask(self, _QUESTION, ["&Yes, they are our own"]):
+            self._session.edit(self._session.budget.put(("example",), None), "Adopt the figures")

@@ -1,0 +1,173 @@
+"""Fields that show one place in the budget, edit it as the user types, and mark its problem."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QShowEvent
+from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QWidget
+
+from mugui.document.budget import Value
+from mugui.gui.editors import cell_text
+from mugui.gui.shell.session import Session
+from mugui.gui.widgets.marked_line import MarkedLine
+from mugui.problems import Place
+
+Where = Place | Callable[[], Place]
+Reader = Callable[[str], Value | None]
+
+
+class SharedUndo(QObject):
+    """Leaves Undo and Redo to the budget's history, instead of the text widget's own."""
+
+    def __init__(self, widget: QWidget, session: Session) -> None:
+        super().__init__(widget)
+        self._session = session
+        widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusOut:
+            self._session.end_typing()
+        elif event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            # On X11 a text field would also keep Ctrl+E, for "end of line".
+            is_export = event.key() == Qt.Key.Key_E and event.modifiers() == Qt.KeyboardModifier.ControlModifier
+            return is_export or any(map(event.matches, (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)))
+        return False
+
+
+class _Binding:
+    def __init__(self, session: Session, where: Where) -> None:
+        self.session = session
+        self._where = where
+
+    @property
+    def place(self) -> Place:
+        return self._where() if callable(self._where) else self._where
+
+    @property
+    def value(self) -> Value | None:
+        return self.session.budget.at(self.place)
+
+    @property
+    def problem(self) -> str:
+        found = self.session.problem_at(self.place)
+        return found.message if found else ""
+
+    def store(self, value: Value | None, is_typed: bool = True) -> None:
+        place = self.place
+        label = f"Edit {str(place[-1]).replace('_', ' ')}"
+        self.session.edit(self.session.budget.put(place, value), label, place if is_typed else None)
+
+
+class LineField(MarkedLine):
+    def __init__(self, session: Session, where: Where, read: Reader = cell_text.figure, hint: str = "") -> None:
+        super().__init__()
+        self.binding = _Binding(session, where)
+        self._read = read
+        self.setPlaceholderText(hint)
+        self.setMaxLength(2**31 - 1)  # By default a long paste is cut short in silence.
+        self.other_problem: Callable[[], str] = lambda: ""
+        SharedUndo(self, session)
+        self.textEdited.connect(self._store)
+        session.changed.connect(self._follow)
+        session.evaluated.connect(self._follow)
+        self.refresh()
+
+    def _follow(self) -> None:
+        if self.isVisible():
+            self.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+        super().showEvent(event)
+
+    def _store(self, text: str) -> None:
+        self.binding.store(self._read(text))
+
+    def refresh(self) -> None:
+        if self._read(self.text()) != (value := self.binding.value):
+            self.setText(cell_text.shown(value))
+            self.setCursorPosition(0)
+        self.mark(self.binding.problem or self.other_problem())
+
+
+class LinesField(QPlainTextEdit):
+    def __init__(self, session: Session, where: Where, read: Reader = cell_text.words, lines: int = 3) -> None:
+        super().__init__()
+        self.binding = _Binding(session, where)
+        self._read = read
+        self.setTabChangesFocus(True)
+        self.setUndoRedoEnabled(False)
+        self.setFixedHeight(self.fontMetrics().lineSpacing() * lines + 12)
+        SharedUndo(self, session)
+        self.refresh()
+        self.textChanged.connect(self._store)
+        session.changed.connect(self.refresh)
+
+    def _store(self) -> None:
+        self.binding.store(self._read(self.toPlainText()))
+
+    def refresh(self) -> None:
+        if self._read(self.toPlainText()) != (value := self.binding.value):
+            self.blockSignals(True)
+            self.setPlainText(cell_text.shown(value))
+            self.blockSignals(False)
+
+
+class Chooser(QComboBox):
+    """A list that does not change under a passing mouse wheel, or widen the window to fit its longest entry."""
+
+    def __init__(self, characters: int = 12) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(characters)
+        self.setMaxVisibleItems(25)
+        self._choices: Mapping[str, str] = {}
+
+    def offer(self, choices: Mapping[str, str], chosen: str) -> None:
+        """Keys with their labels."""
+        if list(choices.items()) != list(self._choices.items()):
+            self._choices = choices
+            self.clear()
+            self.addItems(list(choices.values()))
+            longest = max(choices.values(), key=len, default="")
+            self.view().setMinimumWidth(min(self.fontMetrics().horizontalAdvance(longest) + 40, 700))
+        self.setCurrentIndex(self.findData(chosen))
+
+    # The keys stay on this side: handing thousands to Qt one by one is slow while a worker has the interpreter.
+    def findData(self, key: Any, *_: Any, **__: Any) -> int:
+        return list(self._choices).index(key) if key in self._choices else -1
+
+    def currentData(self, *_: Any, **__: Any) -> Any:
+        return list(self._choices)[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def wheelEvent(self, event: QEvent) -> None:
+        event.ignore()
+
+
+class ChoiceField(Chooser):
+    """The first choice is the default, unless `default` gives another."""
+
+    def __init__(
+        self,
+        session: Session,
+        where: Where,
+        choices: Mapping[str, str] | Callable[[], Mapping[str, str]],
+        default: Callable[[], str] | None = None,
+    ) -> None:
+        super().__init__()
+        self.binding = _Binding(session, where)
+        self._source = choices
+        self._default = default
+        self.activated.connect(self._store)
+        session.changed.connect(self.refresh)
+        self.refresh()
+
+    def _store(self) -> None:
+        self.binding.store(self.currentData() or None, is_typed=False)
+
+    def refresh(self) -> None:
+        choices = self._source() if callable(self._source) else self._source
+        chosen = cell_text.shown(self.binding.value) or (self._default() if self._default else next(iter(choices), ""))
+        self.offer(choices if chosen in choices or not chosen else {**choices, chosen: f"✖ {chosen}"}, chosen)

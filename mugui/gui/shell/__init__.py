@@ -1,0 +1,1 @@
+"""What every workspace stands in: the application, the window, the session and its workers."""

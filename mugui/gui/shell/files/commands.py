@@ -1,0 +1,182 @@
+"""New, open, save and export, with the questions that keep work from being lost."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from mugui.document import file, jobs
+from mugui.document.budget import Budget
+from mugui.document.named_files import moved
+from mugui.files import read_bytes, write_atomically
+from mugui.gui.certificate.file_fields import with_own_laboratory
+from mugui.gui.shell import preferences
+from mugui.gui.shell.files import recovery
+from mugui.gui.shell.files.locks import Claim, Custody, fingerprint
+from mugui.gui.shell.files.reopening import reopen
+from mugui.gui.shell.session import Session
+from mugui.gui.shell.waiting import attempt, choose_target
+from mugui.gui.widgets.dialogs import ask, warn
+from mugui.laboratory.details import laboratory_file
+from mugui.progress import Monitor
+
+_BUDGETS = "Budgets (*.mugui *.toml)"
+
+
+class FileCommands(QObject):
+    about_to_read_budget = Signal()
+    """A cell that is still being typed should be accepted now."""
+    saved = Signal()
+
+    def __init__(self, window: QWidget, session: Session) -> None:
+        super().__init__(window)
+        self._window = window
+        self._session = session
+        self._custody: Custody | None = None
+        self._autosaver = recovery.Autosaver(session)
+        session.opened.connect(lambda: self._keep(None))
+
+    @property
+    def name(self) -> str:
+        return self._session.path.name if self._session.path else "Untitled"
+
+    def may_discard(self) -> bool:
+        self.about_to_read_budget.emit()
+        if not self._session.is_modified:
+            return True
+        answer = ask(self._window, f"{self.name} has changes that are not saved.", ["&Save", "&Discard them"])
+        return self.save() if answer == "Save" else answer is not None
+
+    def new(self) -> None:
+        if self.may_discard():
+            self.start(Budget())
+
+    def new_job(self) -> None:
+        if self.may_discard():
+            self._session.open(moved(jobs.new_job(self._session.budget), self._session.folder, None))
+
+    def choose_and_open(self) -> None:
+        filters = "Budgets and certificates (*.mugui *.toml *.xlsx);;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self._window, "Open", str(preferences.last_folder()), filters)
+        if name:
+            self.open(Path(name))
+
+    def open(self, path: Path) -> None:
+        if self.may_discard():
+            (self._reopen if path.suffix.lower() == ".xlsx" else self._open_budget)(path)
+
+    def _open_budget(self, path: Path) -> bool:
+        held = self._custody
+
+        def job(_: Monitor) -> tuple[Budget, Custody, str | None]:
+            budget = file.load(path, content := read_bytes(path))
+            claim = Claim(path)
+            is_ours = held is not None and held.claim.path == claim.path
+            return budget, Custody(claim, fingerprint(content)), None if is_ours else claim.rival()
+
+        for budget, custody, rival in attempt(self._window, "Opening…", f"{path} was not opened.", job):
+            preferences.remember_file(path)
+            self._session.open(budget, path.absolute())
+            self._keep(custody)
+            custody.claim.rival()  # Where this window held the claim itself, it has only now let go of it.
+            if rival:
+                warn(self._window, f"{path.name} is open in {rival}. You will be asked before you save over it.")
+            return True
+        return False
+
+    def offer_recovery(self) -> None:
+        """Of work that a crash left unsaved. What is neither recovered nor deleted is offered again next time."""
+        copies = recovery.orphans()
+        for copy in copies:
+            origin, known = copy.origin()
+            question = (
+                f"mugui ended on {copy.time:%Y-%m-%d at %H:%M} with unsaved work on {origin or 'an untitled budget'}."
+            )
+            answer = ask(self._window, question, ["&Recover it", "&Delete it"])
+            if answer == "Delete it":
+                copy.remove()
+            elif answer and (budget := self._load(copy.path)):
+                self._session.open(budget, origin, unsaved=True)
+                self._keep(Custody(Claim(origin), known) if origin else None)
+                self._autosaver.adopt(copy)
+                copies.remove(copy)
+                break
+        for copy in copies:
+            copy.lock.unlock()
+
+    def let_go(self) -> None:
+        """The window is closing, with the user's leave."""
+        self._session.undo_stack.blockSignals(True)  # It signals as it is destroyed, too late for any slot.
+        self._autosaver.discard()
+        self._keep(None)
+
+    def _keep(self, custody: Custody | None) -> None:
+        if self._custody and (custody is None or custody.claim is not self._custody.claim):
+            self._custody.claim.release()
+        self._custody, self._autosaver.fingerprint = custody, custody.fingerprint if custody else None
+
+    def _reopen(self, path: Path) -> None:
+        if not (reopened := reopen(self._window, path)):
+            return
+        verification, restored = reopened
+        if restored is None:
+            self._session.open(verification.budgets[0])
+        if restored is None or self._open_budget(restored):
+            self._session.sampling = verification.record.sampling
+            self._session.sampling_restored.emit()
+
+    def open_copy(self, path: Path) -> None:
+        if budget := self._load(path):
+            self.start(budget)
+
+    def start_job(self, template: Path) -> None:
+        if budget := self._load(template):
+            self.start(jobs.new_job(budget))
+
+    def start(self, budget: Budget, unsaved: bool = False) -> None:
+        """Untitled, and with the laboratory's own details unless it names one already."""
+        if not budget.certificate.text("laboratory") and laboratory_file().exists():
+            budget = next(iter(with_own_laboratory(self._window, budget)), budget)
+        self._session.open(budget, unsaved=unsaved)
+
+    def _load(self, path: Path) -> Budget | None:
+        if not self.may_discard():
+            return None
+        return next(iter(attempt(self._window, "Opening…", f"{path} was not opened.", lambda _: file.load(path))), None)
+
+    def save(self) -> bool:
+        return self._save_to(self._session.path) if self._session.path else self.save_as()
+
+    def save_as(self) -> bool:
+        proposal = self._session.path or preferences.last_folder() / f"budget{file.SUFFIX}"
+        path = choose_target(self._window, "Save as", proposal, _BUDGETS, (file.SUFFIX, ".toml"))
+        return path is not None and self._save_to(path)
+
+    def _save_to(self, path: Path) -> bool:
+        self.about_to_read_budget.emit()
+        budget = moved(self._session.budget, self._session.folder, path.parent)
+        held, failure = self._custody, "Your work is still open."
+
+        def examine(_: Monitor) -> tuple[Claim, list[str]]:
+            custody = held if held and held.claim.path == path.resolve() else Custody(Claim(path), None)
+            return custody.claim, custody.objections()
+
+        def write(_: Monitor) -> str:
+            write_atomically(path, content := file.dumps(budget).encode())
+            return fingerprint(content)
+
+        if not (examined := attempt(self._window, "Saving…", failure, examine)):
+            return False
+        claim, objections = examined[0]
+        answers = ["&Save under another name…", "&Overwrite it"]
+        if objections and (answer := ask(self._window, " ".join(objections), answers)) != "Overwrite it":
+            return answer is not None and self.save_as()
+        if not (written := attempt(self._window, "Saving…", failure, write)):
+            return False
+        self._keep(Custody(claim, written[0]))
+        self._session.move_to(path)
+        self._session.undo_stack.setClean()
+        preferences.remember_file(path)
+        self.saved.emit()
+        self._session.told.emit(f"Saved {path}")
+        return True

@@ -1,0 +1,220 @@
+"""The open budget: its undo history, what is selected, and the results that belong to it."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from mugui.document.budget import Budget, Table
+from mugui.document.equations import result_names
+from mugui.document.named_files import moved
+from mugui.evaluation.evaluate import GUM_ONLY, PointEvaluation, Result, evaluate_point
+from mugui.gui.shell.workers import Worker
+from mugui.methods.montecarlo.results import Sampling
+from mugui.preparation.preparer import Preparer
+from mugui.problems import Place, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """An evaluation, with the budget that it is of."""
+
+    budget: Budget
+    point: PointEvaluation
+    sampling: Sampling | None = None
+
+    def restated(self, budget: Budget) -> "Run":
+        return self if (point := self.point.restated(budget)) is self.point else replace(self, point=point)
+
+
+def _basis(budget: Budget) -> tuple[Table, dict[str, Table]]:
+    """What a run's figures depend on. Choosing which of them is stated outdates none."""
+    results = {name: entry for name in budget.results if (entry := budget.results.table(name).without("method"))}
+    content = budget.content.without("title", "description", "results")
+    # The day of calibration decides whether a reference standard was overdue.
+    return content.put("certificate", budget.certificate.get("calibrated") if "standards" in content else None), results
+
+
+def same_basis(first: Budget, second: Budget) -> bool:
+    return first is second or (_basis(first) == _basis(second) and list(first.inputs) == list(second.inputs))
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, session: "Session", after: Budget, label: str, typing: Hashable) -> None:
+        super().__init__(label)
+        self._session = session
+        self._before = session.budget
+        self._after = after
+        self._typing = typing
+
+    def id(self) -> int:
+        return -1 if self._typing is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if isinstance(other, _Edit) and other._typing == self._typing:
+            self._after = other._after
+            return True
+        return False
+
+    def move(self, old: Path | None, new: Path) -> None:
+        self._before, self._after = moved(self._before, old, new), moved(self._after, old, new)
+
+    def redo(self) -> None:
+        self._session._show(self._after)
+
+    def undo(self) -> None:
+        self._session._show(self._before)
+
+
+class Session(QObject):
+    opened = Signal()
+    changed = Signal()
+    """The budget, or the selected point, is another."""
+    drafted = Signal(object)
+    """The budget as it would be if the cell being typed were accepted."""
+    evaluated = Signal()
+    """`live` or `runs` is new, or another result is selected."""
+    input_selected = Signal()
+    sampling_restored = Signal()
+    import_wanted = Signal(str, bool)
+    """A pasted block that has headings, and whether it holds readings and not a budget."""
+    told = Signal(str)
+    """A passing remark for the status line."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.undo_stack = QUndoStack(self)
+        self.budget = Budget()
+        self.result_names = result_names(self.budget)
+        self.path: Path | None = None
+        self.point = 0
+        self.input: str | None = None
+        self.sampling = Sampling()
+        self.live: Run | None = None
+        """The GUM evaluation of the selected point, which follows every edit."""
+        self.runs: dict[str, Run] = {}
+        """The latest run of each of the slower methods."""
+        self._result = ""
+        self._problems: dict[Place, Problem] = {}
+        self._typing_spell = 0
+        self._worker = Worker(self)
+        self._worker.finished.connect(self._take_live)
+        self._worker.busy_changed.connect(self._drop_overtaken)
+
+    @property
+    def is_modified(self) -> bool:
+        return not self.undo_stack.isClean()
+
+    @property
+    def folder(self) -> Path | None:
+        return self.path.parent if self.path else None
+
+    @property
+    def located_budget(self) -> Budget:
+        """With the folder in which it is now saved, where the files that it names are looked for."""
+        return replace(self.budget, folder=self.folder)
+
+    def open(self, budget: Budget, path: Path | None = None, unsaved: bool = False) -> None:
+        self.path, self.point, self.input, self.live, self.runs, self._problems = path, 0, None, None, {}, {}
+        self.undo_stack.clear()
+        self.undo_stack.setClean()  # Clearing a stack that is empty already leaves it marked as modified.
+        if unsaved:
+            self.undo_stack.resetClean()
+        self._show(budget)
+        self.opened.emit()
+        self.evaluated.emit()
+
+    def move_to(self, path: Path) -> None:
+        """The whole history moves too, so that no undo brings back a name that now means another file."""
+        old, self.path = self.folder, path
+        for index in range(self.undo_stack.count()):
+            if isinstance(edit := self.undo_stack.command(index), _Edit):
+                edit.move(old, path.parent)
+        if (budget := moved(self.budget, old, path.parent)) != self.budget:
+            self._show(budget)
+
+    def edit(self, budget: Budget, label: str, typing: Hashable = None) -> None:
+        """Keystrokes with the same `typing` key are undone together, until `end_typing`."""
+        if budget != self.budget:
+            self.undo_stack.push(_Edit(self, budget, label, None if typing is None else (typing, self._typing_spell)))
+
+    def end_typing(self) -> None:
+        self._typing_spell += 1
+
+    def select_input(self, name: str | None) -> None:
+        if name != self.input:
+            self.input = name
+            self.input_selected.emit()
+
+    def select_point(self, index: int) -> None:
+        if index != self.point and 0 <= index < self.budget.point_count:
+            self.point = index
+            self._show(self.budget)
+
+    def select_result(self, name: str) -> None:
+        self._result = name
+        self.evaluated.emit()
+
+    @property
+    def result_name(self) -> str:
+        return self._result if self._result in self.result_names else next(iter(self.result_names), "")
+
+    def result_in(self, run: Run | None) -> Result | None:
+        return run.point.results.get(self.result_name) if run else None
+
+    def is_current(self, run: Run) -> bool:
+        """Whether nothing that its figures depend on has changed since."""
+        if run.point.index != self.point:
+            return False
+        return same_basis(self.budget, run.budget)
+
+    def stated(self) -> tuple[Run, Result] | None:
+        """The selected result as it would be stated, from a current run of its method."""
+        if not (self.live and (live := self.result_in(self.live))):
+            return None
+        if (method := live.measurand.method) == "gum":
+            return (self.live, live) if live.statement else None
+        for run in reversed(self.runs.values()):
+            result = self.result_in(run)
+            if result and result.by_method(method) and run.sampling == self.sampling and self.is_current(run):
+                return run, result
+        return None
+
+    def validation_remarks(self) -> list[str]:
+        """What a current Monte Carlo run says of the GUM interval, the same in every panel."""
+        for run in reversed(self.runs.values()):
+            if (result := self.result_in(run)) and result.mc and result.mc.validation and self.is_current(run):
+                return [result.mc.validation.in_words(result.measurand.unit, result.measurand.method)]
+        return []
+
+    def record(self, method: str, run: Run) -> None:
+        self.runs[method] = run.restated(self.budget)
+        self.evaluated.emit()
+
+    def problem_at(self, place: Place) -> Problem | None:
+        """The first problem at this place or within it."""
+        return self._problems.get(place)
+
+    def _show(self, budget: Budget) -> None:
+        self.budget, self.result_names = budget, result_names(budget)
+        self.runs = {method: run.restated(budget) for method, run in self.runs.items()}
+        self.point = point = min(self.point, budget.point_count - 1)
+        self._worker.start(lambda monitor: Run(budget, evaluate_point(Preparer(budget), point, GUM_ONLY, monitor)))
+        self.changed.emit()
+
+    def _take_live(self, run: Run) -> None:
+        self.live = run
+        self._problems = {
+            problem.place[:length]: problem
+            for problem in reversed(run.point.problems)
+            for length in range(1, len(problem.place) + 1)
+        }
+        self.evaluated.emit()
+
+    def _drop_overtaken(self, busy: bool) -> None:
+        """After a fault in the evaluation, the last figures must not stand as if they were this budget's."""
+        if not busy and self.live and not self.is_current(self.live):
+            self.live = None
+            self.evaluated.emit()

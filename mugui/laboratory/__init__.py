@@ -1,0 +1,1 @@
+"""The laboratory's own records: its details, and the register of reference standards."""

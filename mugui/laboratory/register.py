@@ -1,0 +1,169 @@
+"""The register of reference standards: a folder, which workstations may share, with one file for each."""
+
+import contextlib
+import os
+import re
+import secrets
+import time
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import tomli_w
+
+from mugui.document import schema
+from mugui.document.budget import Table
+from mugui.document.standard import date_of, problems_of
+from mugui.files import patiently, read_bytes, write_atomically
+from mugui.problems import BudgetError, Problem, refuse
+from mugui.text.decoding import decode
+
+FORMAT = 1
+STALE_SECONDS = 10.0
+"""A lock is held for one read and one rename."""
+_IDENTITY = re.compile(r"\w[\w .\-]{0,59}(?<! )")
+_DATES = ("calibrated", "due")
+
+
+@dataclass(frozen=True)
+class Listing:
+    standards: Mapping[str, Table] = field(default_factory=dict)
+    faults: tuple[str, ...] = ()
+    """What could not be read, each with its file's name."""
+
+
+class Conflict(Exception):
+    """The register no longer holds what the change was based on."""
+
+    def __init__(self, found: Table | None) -> None:
+        super().__init__(found)
+        self.found = found
+
+
+def path_of(folder: Path, identity: str) -> Path:
+    """In lower case, since some of the workstations' systems ignore case."""
+    if not _IDENTITY.fullmatch(identity):
+        raise refuse(("id",), "An id has up to 60 letters, digits, spaces, '.', '-' and '_', as in REF-012.")
+    return folder / f"standard-{identity.lower()}.toml"
+
+
+def read_register(folder: Path) -> Listing:
+    try:
+        paths = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".toml")
+    except OSError as error:
+        return Listing(faults=(f"The folder {folder} cannot be read: {error.strerror or error}.",))
+    standards, faults = {}, []
+    for path in paths:
+        try:
+            identity, standard = read_standard(path)
+            standards[identity] = standard
+        except BudgetError as error:
+            faults.append(f"{path.name} was left out. {error.problems[0]}")
+    return Listing(standards, tuple(faults))
+
+
+def read_standard(path: Path) -> tuple[str, Table]:
+    text = decode(read_bytes(path)).text
+    try:
+        raw = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise refuse((), f"It is not valid TOML: {error}.") from None
+    if type(stated := raw.pop("format", None)) is not int or stated != FORMAT:
+        raise refuse(("format",), f"This mugui reads standards with format = {FORMAT}; a higher one needs a newer.")
+    if not isinstance(identity := raw.pop("id", None), str):
+        raise refuse(("id",), "This is missing, or is not text.")
+    if (proper := path_of(path.parent, identity).name) != path.name:
+        raise refuse(("id",), f"The standard {identity} belongs in a file named {proper}.")
+    problems: list[Problem] = []
+    standard = schema.conform(raw, schema.STANDARD, (), problems)
+    if problems or not isinstance(standard, Table):
+        raise BudgetError(*problems)
+    return identity, _checked(standard)
+
+
+def save_standard(folder: Path, identity: str, standard: Table, based_on: Table | None) -> Table:
+    """Returns it as stored. `based_on` is what the user started from, or None for a new standard."""
+    path, standard = path_of(folder, identity), _checked(standard)
+    plain = {key: date_of(standard, key) if key in _DATES else value for key, value in standard.items()}
+    # The slow part, writing to the disk, comes before the lock.
+    staged = folder / f".mugui-{secrets.token_hex(6)}.tmp"
+    write_atomically(staged, tomli_w.dumps({"format": FORMAT, "id": identity, **plain}).encode(errors="replace"))
+    try:
+        _change(path, identity, based_on, lambda: staged.replace(path))
+    finally:
+        with contextlib.suppress(OSError):
+            patiently(lambda: staged.unlink(missing_ok=True))
+    return standard
+
+
+def delete_standard(folder: Path, identity: str, based_on: Table) -> None:
+    path = path_of(folder, identity)
+    _change(path, identity, based_on, path.unlink)
+
+
+def _checked(standard: Table) -> Table:
+    if problems := problems_of(standard):
+        raise BudgetError(*problems)
+    return Table({**standard, **{key: date_of(standard, key).isoformat() for key in _DATES}})
+
+
+def _change(path: Path, identity: str, based_on: Table | None, act: Callable[[], object]) -> None:
+    try:
+        with _locked(path.with_suffix(".lock")) as is_held:
+            try:
+                holder, found = read_standard(path) if path.exists() else (identity, None)
+            except BudgetError as error:
+                raise refuse((), f"{path.name} is damaged, and is left as it is. {error.problems[0]}") from None
+            if holder != identity:
+                raise refuse(("id",), f"The register has {holder} already, which differs only in case.")
+            if found != based_on:
+                raise Conflict(found)
+            if found is not None and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
+                raise refuse((), f"{path.name} is read-only.")
+
+            def act_if_held() -> None:
+                if not is_held():
+                    raise refuse((), "The register answered too slowly, and another workstation went first. Try again.")
+                act()
+
+            patiently(act_if_held)
+    except OSError as error:
+        raise refuse((), f"{path} was not changed: {error.strerror or error}.") from error
+
+
+def _holder(lock: Path) -> tuple[bytes, int] | None:
+    try:
+        return patiently(lock.read_bytes), lock.stat().st_mtime_ns
+    except FileNotFoundError:
+        return None
+
+
+@contextlib.contextmanager
+def _locked(lock: Path) -> Iterator[Callable[[], bool]]:
+    """A lock is stale when it has been watched for long enough, so the workstations' clocks need not agree."""
+    token = secrets.token_hex(16).encode()
+    seen, since = None, time.monotonic()
+    while True:
+        # O_EXCL. Windows refuses the name of a lock that is still being deleted.
+        with contextlib.suppress(FileExistsError), patiently(lambda: lock.open("xb")) as stream:
+            stream.write(token)
+            break
+        if (holder := _holder(lock)) != seen:
+            seen, since = holder, time.monotonic()
+        elif time.monotonic() - since > STALE_SECONDS:
+            # Under a lock of its own, or a second waiter could remove the lock that the first has just taken.
+            with _locked(lock.with_name(lock.name + "~")):
+                if _holder(lock) == seen:
+                    patiently(lambda: lock.unlink(missing_ok=True))
+        time.sleep(0.01)
+
+    def is_held() -> bool:
+        return (holder := _holder(lock)) is not None and holder[0] == token
+
+    try:
+        yield is_held
+    finally:
+        with contextlib.suppress(OSError):
+            if is_held():
+                patiently(lock.unlink)

@@ -1,0 +1,159 @@
+"""What a Bayesian analysis is asked to do, at one test point."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mugui.arrays import Array
+from mugui.distributions.priors import Flat, Mixture, Prior, fit_mixture
+from mugui.document import cells
+from mugui.document.budget import Budget, Table
+from mugui.expressions.units import parse_unit
+from mugui.preparation.preparer import PreparedPoint
+from mugui.problems import Place, TextError, listed, refuse, suggestion
+
+LIKELIHOODS = ("normal", "kernel")
+PRIOR_KEYS: Mapping[str, tuple[str, ...]] = {
+    "reference": (),
+    "vague": ("lower", "upper"),
+    "normal": ("value", "u"),
+    "mixture": ("weights", "means", "sds"),
+    "history": ("values", "components"),
+    "propagated": ("result",),
+}
+_MOST_COMPONENTS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class StatedPrior:
+    kind: str
+    place: Place
+    shape: Prior | None = None
+    """None for the reference prior, and for a propagated one, which Monte Carlo must first work out."""
+    history: Array | None = None
+    source: str = ""
+    """The result that is propagated."""
+    factor: float = 1.0
+    """From that result's unit."""
+
+
+@dataclass(frozen=True, eq=False)
+class BayesPlan:
+    observed: int
+    """The slot of the input with the readings."""
+    result: str
+    likelihood: str
+    bandwidth: float | None
+    prior: StatedPrior
+
+
+def prior_place(budget: Budget, index: int) -> Place:
+    return ("points", index, "prior") if "prior" in budget.point(index) else ("bayes", "prior")
+
+
+def plan_of(budget: Budget, index: int, point: PreparedPoint) -> BayesPlan:
+    table, place = budget.content.table("bayes"), ("bayes",)
+    result = cells.choice(table, "result", list(point.measurands), place)
+    with cells.at((*place, "observed")):
+        observed = _observed(table.text("observed"), result, point)
+    with cells.at((*place, "bandwidth")):
+        bandwidth = cells.positive(table["bandwidth"]) if "bandwidth" in table else None
+    likelihood = cells.choice(table, "likelihood", LIKELIHOODS, place)
+    return BayesPlan(observed, result, likelihood, bandwidth, _prior(budget, prior_place(budget, index), result, point))
+
+
+def _observed(name: str, result: str, point: PreparedPoint) -> int:
+    slots, used = {each.name: slot for slot, each in enumerate(point.inputs)}, point.slots_used_by(result)
+    if not name:
+        candidates = [point.inputs[slot].name for slot in used if not point.inputs[slot].family.name]
+        if len(candidates) != 1:
+            choice = f"Choose one of {listed(candidates)}." if candidates else f"{result} depends on none."
+            raise TextError(f"A Bayesian analysis needs one observed input, with readings. {choice}")
+        name = candidates[0]
+    if name not in slots:
+        raise TextError(f"There is no input '{name}'.{suggestion(name, slots)}")
+    each = point.inputs[slots[name]]
+    if each.family.name:
+        raise TextError(f"The observed input must be plain readings, but {name} is {each.family.name}.")
+    if each.group or any(slots[name] in cluster.members for cluster in point.clusters):
+        raise TextError(
+            f"The observed input must be independent of the others, but {name} has a group or a correlation."
+        )
+    if slots[name] not in used:
+        raise TextError(f"{result} does not depend on {name}.")
+    return slots[name]
+
+
+def _prior(budget: Budget, place: Place, result: str, point: PreparedPoint) -> StatedPrior:
+    table = found if isinstance(found := budget.at(place), Table) else Table()
+    kind = cells.choice(table, "kind", list(PRIOR_KEYS), place)
+    for key in table.without("kind", *PRIOR_KEYS[kind]):
+        raise refuse(
+            (*place, key),
+            f"This does not belong to a {kind} prior, which takes {listed(PRIOR_KEYS[kind]) or 'nothing'}.",
+        )
+    for key in PRIOR_KEYS[kind]:
+        if key not in table and key != "components":
+            raise refuse((*place, key), f"This is missing: a {kind} prior needs {listed(PRIOR_KEYS[kind])}.")
+    if kind == "propagated":
+        with cells.at((*place, "result")):
+            source = table.text("result")
+            return StatedPrior(kind, place, source=source, factor=_propagated_factor(source, result, point))
+    if kind == "history":
+        values = cells.readings(table["values"], (*place, "values"))
+        return StatedPrior(kind, place, _fitted(values, table, place), values)
+    return StatedPrior(kind, place, None if kind == "reference" else _shape(kind, table, place))
+
+
+def _shape(kind: str, table: Table, place: Place) -> Prior:
+    def number(key: str) -> float:
+        with cells.at((*place, key)):
+            return (cells.positive if key == "u" else cells.number)(table[key])
+
+    if kind == "vague":
+        if not 0 < number("upper") - number("lower") < 1e300:
+            raise refuse((*place, "upper"), f"The upper limit must be above the lower one, {number('lower'):g}.")
+        return Flat(number("lower"), number("upper"))
+    if kind == "normal":
+        return Mixture((1.0,), (number("value"),), (number("u"),))
+    lists = {key: cells.readings(table[key], (*place, key)) for key in PRIOR_KEYS[kind]}
+    for key, figures in lists.items():
+        if not 0 < len(figures) <= _MOST_COMPONENTS or len(figures) != len(lists["weights"]):
+            raise refuse((*place, key), f"Give as many weights, means and sds: from 1 to {_MOST_COMPONENTS} of each.")
+        if key != "means" and figures.min() <= 0:
+            raise refuse((*place, key), "Each of these must be above 0.")
+    # Weights count in proportion, so that 3, 1 and 75, 25 mean the same.
+    lists["weights"] = lists["weights"] / lists["weights"].sum()
+    return Mixture(*(tuple(figures.tolist()) for figures in lists.values()))
+
+
+def _fitted(values: Array, table: Table, place: Place) -> Mixture:
+    most = min(len(np.unique(values)) // 2, _MOST_COMPONENTS)
+    if not most:
+        raise refuse((*place, "values"), "At least two different past values are needed.")
+    with cells.at((*place, "components")):
+        count = cells.number(table.get("components", float(min(3, most))))
+        if not (count.is_integer() and 1 <= count <= most):
+            raise TextError(f"These past values can bear from 1 to {most} components, not {count:g}.")
+    return fit_mixture(values, int(count))
+
+
+def _propagated_factor(source: str, result: str, point: PreparedPoint) -> float:
+    others = [name for name in point.measurands if name != result]
+    if source not in others:
+        hint = f"Choose {listed(others, 'or')}." if others else "Add an equation for it, and tick it under Results."
+        raise TextError(f"The prior must be another stated result of this budget. {hint}")
+    both = set(point.slots_used_by(source)) & set(point.slots_used_by(result))
+    if shared := [point.inputs[slot].name for slot in sorted(both) if point.inputs[slot].u]:
+        raise TextError(f"{source} and {result} share {listed(shared)}, so {source} is not prior knowledge.")
+    for cluster in point.clusters:
+        if all(not set(cluster.members).isdisjoint(point.slots_used_by(name)) for name in (source, result)):
+            raise TextError(f"{source} and {result} have correlated inputs, so {source} is not prior knowledge.")
+    texts = point.measurands[source].unit, point.measurands[result].unit
+    if texts[0] == texts[1]:
+        return 1.0
+    own, wanted = map(parse_unit, texts)
+    if (own.dimension, own.zero, own.reference) != (wanted.dimension, wanted.zero, wanted.reference):
+        raise TextError(f"{source} is {own.described} and {result} is {wanted.described}. State both in one unit.")
+    return own.per(wanted)
