@@ -53,7 +53,7 @@ def _workbook(issue: Issue, path: Path, monitor: Monitor) -> bytes:
         if path.exists() and path.with_name(lock).exists():
             raise refuse((), f"{path} is open in a spreadsheet program. Close it there, or choose another name.")
     content = workbook(issue, monitor.part(0, 2))
-    if issue.budget.certificate.text("template").strip():
+    if issue.budget.certificate.template:
         from mugui.certificate.template import in_template
 
         content = in_template(issue, content, path)

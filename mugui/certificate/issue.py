@@ -11,7 +11,8 @@ from mugui.certificate.content.details import detail_problems
 from mugui.certificate.content.stated import titles, under
 from mugui.certificate.content.wording import Wording, wording_for
 from mugui.document import cells, file
-from mugui.document.budget import Budget, Table
+from mugui.document.budget import Budget
+from mugui.document.views import Contents, Details
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation, Settings, evaluate
 from mugui.methods.bayes.analysis import analyse
 from mugui.methods.montecarlo.results import Sampling
@@ -69,26 +70,30 @@ def within(name: str, place: Place) -> Iterator[None]:
 
 def included(budget: Budget) -> list[Budget]:
     found: dict[Path, Budget] = {}
-    for index, name in enumerate(budget.certificate.texts("include")):
-        path = beside(budget, name, place := ("certificate", "include", index)).resolve()
+    for index, name in enumerate(budget.certificate.include):
+        path = beside(budget, name, place := (Contents.certificate, Details.include, index)).resolve()
         with within(name, place):
             part = file.load(path)
-        if part.certificate.texts("include"):
+        if part.certificate.include:
             raise refuse(place, f"{name} includes budgets itself. List them all here instead, each once.")
         if path in found:
             raise refuse(place, f"{name} is listed twice.")
-        for key in ("serial", "customer", "maker", "model"):
+        for key in (Details.serial, Details.customer, Details.maker, Details.model):
             own, first = (each.certificate.text(key).strip() for each in (part, budget))
-            if own and own != first and (first or key in ("serial", "customer")):
+            if own and own != first and (first or key in (Details.serial, Details.customer)):
                 raise refuse(place, f"{name} has another {key}, '{own}', so it seems to be from another job.")
         # The certificate's dates of receipt and issue must hold for this calibration too.
-        dates = {key: day for key in ("received", "issued", "recalibration") if (day := budget.certificate.get(key))}
-        if problems := detail_problems(Table({**part.certificate, **dates})):
+        dates = {
+            key: day
+            for key in (Details.received, Details.issued, Details.recalibration)
+            if (day := budget.certificate.get(key))
+        }
+        if problems := detail_problems(Details({**part.certificate, **dates})):
             with within(name, place):
                 raise BudgetError(*problems)
         # Its reference standards are judged on its own day of calibration, or failing that on this budget's.
-        day = part.certificate.get("calibrated") or budget.certificate.get("calibrated")
-        found[path] = part.put(("certificate", "calibrated"), day)
+        day = part.certificate.get(Details.calibrated) or budget.certificate.get(Details.calibrated)
+        found[path] = part.put((Contents.certificate, Details.calibrated), day)
     return list(found.values())
 
 
@@ -96,7 +101,7 @@ def evaluate_for_issue(budget: Budget, sampling: Sampling, monitor: Monitor) -> 
     budget = replace(
         budget, comments={}
     )  # They may name an earlier customer, and the budget goes out with its workbook.
-    has_bayes = "bayes" in budget.content
+    has_bayes = budget.has_bayes
     evaluation = evaluate(budget, Settings(("gum", "mc"), sampling), monitor.part(0, 1 + has_bayes)).checked()
     if not has_bayes:
         return evaluation
@@ -111,8 +116,8 @@ def prepare_issue(budget: Budget, sampling: Sampling, monitor: Monitor = UNWATCH
         raise BudgetError(*problems)
     words, parts = wording_for(budget.certificate), included(budget)
     evaluations = [evaluate_for_issue(budget, sampling, monitor.part(0, 1 + len(parts)))]
-    for index, (name, part) in enumerate(zip(budget.certificate.texts("include"), parts, strict=True)):
-        with within(name, ("certificate", "include", index)):
+    for index, (name, part) in enumerate(zip(budget.certificate.include, parts, strict=True)):
+        with within(name, (Contents.certificate, Details.include, index)):
             evaluations.append(evaluate_for_issue(part, sampling, monitor.part(1 + index, 1 + len(parts))))
     return Issue(compose(evaluations, words), evaluations, words)
 

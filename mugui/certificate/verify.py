@@ -23,6 +23,7 @@ from mugui.certificate.record import (
 )
 from mugui.document import file
 from mugui.document.budget import Budget
+from mugui.document.views import Contents, Details
 from mugui.files import read_bytes
 from mugui.methods.montecarlo.validation import numerical_tolerance
 from mugui.problems import BudgetError, refuse
@@ -123,13 +124,13 @@ def verify(path: Path, monitor: Monitor = UNWATCHED) -> Verification:
 def restore(budgets: Sequence[Budget], folder: Path, stem: str) -> Path:
     """Saves the budgets side by side, over nothing, and returns the first one's path."""
     names = [f"{stem}{file.SUFFIX}"]
-    for name in budgets[0].certificate.texts("include")[: len(budgets) - 1]:
+    for name in budgets[0].certificate.include[: len(budgets) - 1]:
         plain = re.sub(r"[^\w .-]", "_", PureWindowsPath(name).stem) + file.SUFFIX
         names.append(f"{len(names)}-{plain}" if plain.lower() in map(str.lower, names) else plain)
     for name in names:
         if (folder / name).exists():
             raise refuse((), f"{folder / name} already exists. Choose an empty folder.")
-    first = budgets[0].put(("certificate", "include"), tuple(names[1:])) if names[1:] else budgets[0]
+    first = budgets[0].put((Contents.certificate, Details.include), tuple(names[1:])) if names[1:] else budgets[0]
     for budget, name in zip([first, *budgets[1:]], names, strict=False):
         file.save(budget, folder / name)
     return folder / names[0]

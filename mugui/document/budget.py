@@ -2,80 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import ItemsView, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeAlias
 
+from mugui.document.keys import Entries
+from mugui.document.table import EMPTY, Table, Value
+from mugui.document.views import (
+    BayesEntry,
+    Contents,
+    CorrelationEntry,
+    CoverageEntry,
+    Details,
+    InputEntry,
+    ModelEntry,
+    Point,
+    ResultEntry,
+    StandardEntry,
+)
 from mugui.problems import Place
-
-
-class Table(Mapping[str, "Value"]):
-    """An ordered, immutable table of the budget file. Numbers are floats; a cell that is not one yet is text."""
-
-    __slots__ = ("_entries",)
-
-    def __init__(self, entries: Mapping[str, Value] | None = None) -> None:
-        self._entries = dict(entries or {})
-
-    def __getitem__(self, key: str) -> Value:
-        return self._entries[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)
-
-    def __contains__(self, key: object) -> bool:
-        return key in self._entries
-
-    def get(self, key: str, default: Any = None) -> Any:
-        return self._entries.get(key, default)
-
-    def items(self) -> ItemsView[str, Value]:
-        return self._entries.items()
-
-    def __eq__(self, other: object) -> bool:
-        return type(other) is Table and self._entries == other._entries
-
-    def __repr__(self) -> str:
-        return f"Table({self._entries!r})"
-
-    def text(self, key: str, default: str = "") -> str:
-        value = self._entries.get(key)
-        return value if isinstance(value, str) and value else default
-
-    def table(self, key: str) -> Table:
-        value = self._entries.get(key)
-        return value if type(value) is Table else EMPTY
-
-    def sequence(self, key: str) -> tuple[Value, ...]:
-        value = self._entries.get(key)
-        return value if isinstance(value, tuple) else ()
-
-    def texts(self, key: str) -> tuple[str, ...]:
-        return tuple(entry for entry in self.sequence(key) if isinstance(entry, str))
-
-    def tables(self, key: str) -> tuple[Table, ...]:
-        return tuple(entry for entry in self.sequence(key) if type(entry) is Table)
-
-    def put(self, key: str, value: Value | None) -> Table:
-        """A copy with the key set, or removed by None."""
-        if value is None:
-            return self.without(key)
-        return Table({**self._entries, key: value})
-
-    def without(self, *keys: str) -> Table:
-        return Table({key: value for key, value in self._entries.items() if key not in keys})
-
-    def renamed(self, old: str, new: str) -> Table:
-        return Table({new if key == old else key: value for key, value in self._entries.items()})
-
-
-Value: TypeAlias = float | str | bool | tuple["Value", ...] | Table
-EMPTY = Table()
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,60 +39,103 @@ class Budget:
         # The order of the inputs is the user's, so it counts.
         return isinstance(other, Budget) and self.content == other.content and list(self.inputs) == list(other.inputs)
 
+    @cached_property
+    def _view(self) -> Contents:
+        return Contents(self.content)
+
     @property
     def title(self) -> str:
-        return self.content.text("title")
+        return self._view.title
+
+    @property
+    def description(self) -> str:
+        return self._view.description
 
     @property
     def is_example(self) -> bool:
         """Whether its figures are made up, until the user says that they are now their own."""
-        return self.content.get("example") is True
+        return self._view.example
 
     @cached_property
-    def model(self) -> Table:
-        return self.content.table("model")
+    def model(self) -> ModelEntry:
+        return self._view.model
 
     @cached_property
     def equations(self) -> tuple[str, ...]:
-        return self.model.texts("equations")
+        return self.model.equations
 
     @cached_property
     def has_equations(self) -> bool:
         return any(equation.strip() for equation in self.equations)
 
-    @cached_property
-    def inputs(self) -> Table:
-        return self.content.table("inputs")
+    @property
+    def coverage(self) -> CoverageEntry:
+        return self._view.coverage
 
     @cached_property
-    def results(self) -> Table:
-        return self.content.table("results")
+    def inputs(self) -> Entries[InputEntry]:
+        return self._view.inputs
+
+    def input(self, name: str) -> InputEntry:
+        return self.inputs.entry(name)
 
     @cached_property
-    def correlations(self) -> tuple[Table, ...]:
-        return self.content.tables("correlations")
+    def results(self) -> Entries[ResultEntry]:
+        return self._view.results
+
+    def result(self, name: str) -> ResultEntry:
+        return self.results.entry(name)
 
     @cached_property
-    def points(self) -> tuple[Table, ...]:
-        return self.content.tables("points")
+    def correlations(self) -> tuple[CorrelationEntry, ...]:
+        return self._view.correlations
+
+    @cached_property
+    def points(self) -> tuple[Point, ...]:
+        return self._view.points
+
+    @property
+    def has_points(self) -> bool:
+        return bool(self.content.sequence(Contents.points))
 
     @property
     def point_count(self) -> int:
-        return max(1, len(self.content.sequence("points")))
+        return max(1, len(self.content.sequence(Contents.points)))
 
-    @cached_property
-    def certificate(self) -> Table:
-        return self.content.table("certificate")
-
-    @cached_property
-    def set_at_points(self) -> Mapping[str, frozenset[str]]:
-        """The inputs whose "values", and whose "readings", some point gives."""
-        return {key: frozenset().union(*(point.table(key) for point in self.points)) for key in ("values", "readings")}
-
-    def point(self, index: int) -> Table:
+    def point(self, index: int) -> Point:
         """A budget with no points is one empty point."""
-        found = self.at(("points", index))
-        return found if isinstance(found, Table) else EMPTY
+        found = self.at(place := (Contents.points, index))
+        return Point(found if isinstance(found, Table) else EMPTY, place)
+
+    @cached_property
+    def assigned_at_points(self) -> frozenset[str]:
+        """The names to which some point gives a value."""
+        return frozenset().union(*(point.assigned for point in self.points))
+
+    @cached_property
+    def read_at_points(self) -> frozenset[str]:
+        return frozenset().union(*(point.readings for point in self.points))
+
+    def is_set_at_points(self, name: str, key: str) -> bool:
+        """Whether some point replaces this key of an input."""
+        names = {InputEntry.value: self.assigned_at_points, InputEntry.readings: self.read_at_points}
+        return name in names.get(key, ())
+
+    @property
+    def bayes(self) -> BayesEntry:
+        return self._view.bayes
+
+    @property
+    def has_bayes(self) -> bool:
+        return Contents.bayes in self.content
+
+    @cached_property
+    def standards(self) -> Entries[StandardEntry]:
+        return self._view.standards
+
+    @cached_property
+    def certificate(self) -> Details:
+        return self._view.certificate
 
     def at(self, place: Place) -> Value | None:
         value: Value | None = self.content
@@ -176,12 +165,3 @@ def _put(holder: Value | None, place: Place, value: Value | None) -> Value | Non
     rows += (EMPTY,) * (key + 1 - len(rows))
     row = _put(rows[key], rest, value)
     return (*rows[:key], *(() if row is None else (row,)), *rows[key + 1 :]) or None
-
-
-def freeze(value: Any) -> Value:
-    """Plain dictionaries, lists and numbers as document values."""
-    if isinstance(value, Mapping):
-        return Table({key: freeze(entry) for key, entry in value.items() if entry is not None})
-    if isinstance(value, str | bool):
-        return value
-    return float(value) if isinstance(value, int | float) else tuple(map(freeze, value))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mugui.arrays import Array, frozen
-from mugui.document.budget import Table, Value
+from mugui.document.table import Table, Value
 from mugui.expressions.parser import parse_expression
 from mugui.expressions.program import value_of
 from mugui.expressions.tree import names_in

@@ -8,9 +8,20 @@ from mugui import limits
 from mugui.distributions.family import Family, Form
 from mugui.distributions.registry import FAMILIES
 from mugui.document import cells, traceability
-from mugui.document.budget import EMPTY, Budget, Table, Value
+from mugui.document.budget import Budget
+from mugui.document.entries import COMMON_INPUT_KEYS
 from mugui.document.equations import result_names
-from mugui.document.schema import COMMON_INPUT_KEYS, FIGURE, INPUT, RESULT
+from mugui.document.keys import FIGURE
+from mugui.document.table import EMPTY, Table, Value
+from mugui.document.views import (
+    AT_POINTS,
+    BayesEntry,
+    Contents,
+    InputEntry,
+    ModelEntry,
+    Point,
+    ResultEntry,
+)
 from mugui.expressions.parser import is_name, name_spans, rename_in
 from mugui.expressions.specifications import specification
 from mugui.problems import Place, TextError
@@ -33,17 +44,17 @@ def with_equations(budget: Budget, equations: Sequence[str]) -> Budget:
     before, after = _free_names(budget.equations), _free_names(equations)
     gone = [name for name in set(before) - set(after) if budget.inputs.get(name) == EMPTY]
     rows = {**budget.inputs.without(*gone), **{name: EMPTY for name in after if name not in budget.inputs}}
-    edited = budget.put(("model", "equations"), tuple(equations) if any(equations) else None)
-    edited = edited.put(("inputs",), Table(rows) or None)
+    edited = budget.put((Contents.model, ModelEntry.equations), tuple(equations) if any(equations) else None)
+    edited = edited.put((Contents.inputs,), Table(rows) or None)
     # A result keeps its settings when its name is retyped.
     defined = defined_names(equations)
-    orphans = [name for name in {*budget.model.texts("results"), *budget.results} if name not in defined]
+    orphans = [name for name in {*budget.model.results, *budget.results} if name not in defined]
     new = [name for name in defined if name not in defined_names(budget.equations)]
     return _result_renamed(edited, orphans[0], new[0]) if len(orphans) == len(new) == 1 else edited
 
 
 def unused_name(budget: Budget, stem: str = "x") -> str:
-    taken = {*defined_names(budget.equations), *budget.model.texts("results")}
+    taken = {*defined_names(budget.equations), *budget.model.results}
     names = (f"{stem}{number}" for number in count(len(budget.inputs) + 1))
     return next(name for name in names if name not in budget.inputs and name not in taken)
 
@@ -53,20 +64,22 @@ def insert_input(budget: Budget, position: int, name: str, entry: Table = EMPTY)
         raise TextError(f"A budget holds at most {limits.INPUTS:,} inputs.")
     rows = list(budget.inputs.items())
     rows.insert(position, (name, entry))
-    return budget.put(("inputs",), Table(dict(rows)))
+    return budget.put((Contents.inputs,), Table(dict(rows)))
 
 
 def remove_inputs(budget: Budget, names: Collection[str]) -> Budget:
     """With their correlations, and their values and readings at the points."""
-    kept = tuple(row for row in budget.correlations if set(row.texts("between")).isdisjoint(names))
-    budget = budget.put(("inputs",), budget.inputs.without(*names) or None).put(("correlations",), kept or None)
+    kept = tuple(row for row in budget.correlations if set(row.between).isdisjoint(names))
+    budget = budget.put((Contents.inputs,), budget.inputs.without(*names) or None).put(
+        (Contents.correlations,), kept or None
+    )
     points = budget.points
     for key in ("values", "readings"):
         points = tuple(point.put(key, point.table(key).without(*names) or None) for point in points)
     for result in budget.results:
-        shown = tuple(name for name in budget.results.table(result).texts("show") if name not in names)
-        budget = budget.put(("results", result, "show"), shown or None)
-    return budget.put(("points",), points or None)
+        shown = tuple(name for name in budget.result(result).show if name not in names)
+        budget = budget.put((Contents.results, result, ResultEntry.show), shown or None)
+    return budget.put((Contents.points,), points or None)
 
 
 def rename_input(budget: Budget, old: str, new: str) -> Budget:
@@ -82,7 +95,7 @@ def rename_input(budget: Budget, old: str, new: str) -> Budget:
         return new if value == old else value
 
     def figure(value: Value, owner: Table) -> Value:
-        unit = owner.text("unit").strip()
+        unit = owner.text(InputEntry.unit).strip()
         return specification.renamed(value, old, new, unit, budget.inputs) if isinstance(value, str) else value
 
     def figures(entry: Value, shapes: Collection[str]) -> Table:
@@ -92,32 +105,34 @@ def rename_input(budget: Budget, old: str, new: str) -> Budget:
     def listing(table: Table, key: str) -> Table:
         return table.put(key, tuple(map(name, table.sequence(key))) or None)
 
-    def point(entry: Table) -> Table:
-        own = {key: figure(value, budget.inputs.table(key)) for key, value in entry.table("values").items()}
+    def point(entry: Point) -> Table:
+        own = {key: figure(value, budget.input(key)) for key, value in entry.assigned.items()}
         values = Table(own).renamed(old, new)
-        return entry.put("values", values or None).put("readings", entry.table("readings").renamed(old, new) or None)
+        return entry.put("values", values or None).put("readings", entry.readings.renamed(old, new) or None)
 
-    input_figures, result_figures = ([key for key in keys if keys[key] == FIGURE] for keys in (INPUT, RESULT))
+    input_figures, result_figures = (
+        [key for key in keys if keys[key] == FIGURE] for keys in (InputEntry.shapes(), ResultEntry.shapes())
+    )
     inputs = Table({key: figures(entry, input_figures) for key, entry in budget.inputs.items()})
     results = Table({key: listing(figures(entry, result_figures), "show") for key, entry in budget.results.items()})
     equations = tuple(rename_in(text, old, new) for text in budget.equations)
     if not is_name(new) and (equations, inputs, results) != (budget.equations, budget.inputs, budget.results):
         raise TextError("A name starts with a letter and has only letters, digits and '_'.")
     changes: dict[Place, Value] = {
-        ("inputs",): inputs.renamed(old, new),
-        ("results",): results,
-        ("standards",): Table(
+        (Contents.inputs,): inputs.renamed(old, new),
+        (Contents.results,): results,
+        (Contents.standards,): Table(
             {key: figures(copy, ("expanded", "drift")) for key, copy in traceability.copies(budget).items()}
         ),
-        ("model", "equations"): equations,
-        ("correlations",): tuple(listing(row, "between") for row in budget.correlations),
-        ("points",): tuple(map(point, budget.points)),
-        ("bayes", "observed"): name(budget.at(("bayes", "observed")) or ""),
+        (Contents.model, ModelEntry.equations): equations,
+        (Contents.correlations,): tuple(listing(row, "between") for row in budget.correlations),
+        (Contents.points,): tuple(map(point, budget.points)),
+        (Contents.bayes, BayesEntry.observed): name(budget.at((Contents.bayes, BayesEntry.observed)) or ""),
     }
     for place, value in changes.items():
         budget = budget.put(place, value or None)
     comments = {
-        ("inputs", new, *place[2:]) if place[:2] == ("inputs", old) else place: text
+        (Contents.inputs, new, *place[2:]) if place[:2] == (Contents.inputs, old) else place: text
         for place, text in budget.comments.items()
     }
     return replace(budget, comments=comments)
@@ -125,36 +140,40 @@ def rename_input(budget: Budget, old: str, new: str) -> Budget:
 
 def rename_result(budget: Budget, old: str, new: str) -> Budget:
     """For a budget without equations, whose one result has no equation to name it."""
-    return _result_renamed(budget.put(("model", "results"), (old,)), old, new)
+    return _result_renamed(budget.put((Contents.model, ModelEntry.results), (old,)), old, new)
 
 
 def _result_renamed(budget: Budget, old: str, new: str) -> Budget:
-    priors: list[Place] = [("bayes", "prior"), *(("points", index, "prior") for index in range(len(budget.points)))]
-    for place in [("bayes", "result"), *((*prior, "result") for prior in priors)]:
+    priors: list[Place] = [
+        (Contents.bayes, BayesEntry.prior),
+        *((Contents.points, index, Point.prior) for index in range(len(budget.points))),
+    ]
+    for place in [(Contents.bayes, BayesEntry.result), *((*prior, "result") for prior in priors)]:
         if budget.at(place) == old:
             budget = budget.put(place, new)
-    stated = tuple(new if name == old else name for name in budget.model.texts("results"))
-    return budget.put(("model", "results"), stated or None).put(("results",), budget.results.renamed(old, new) or None)
+    stated = tuple(new if name == old else name for name in budget.model.results)
+    return budget.put((Contents.model, ModelEntry.results), stated or None).put(
+        (Contents.results,), budget.results.renamed(old, new) or None
+    )
 
 
 def with_result_stated(budget: Budget, name: str, stated: bool) -> Budget:
     names = [other for other in result_names(budget) if other != name] + [name] * stated
     if name not in defined_names(budget.equations):
-        budget = budget.put(("results", name), None)
-    return budget.put(("model", "results"), tuple(names) or None)
+        budget = budget.put((Contents.results, name), None)
+    return budget.put((Contents.model, ModelEntry.results), tuple(names) or None)
 
 
 def place_of(budget: Budget, point: int, name: str, key: str) -> Place:
     """Where an input's key is kept: a value or readings that the points give belong to the point."""
-    at_point = {"value": "values", "readings": "readings"}.get(key)
-    if at_point and name in budget.set_at_points[at_point]:
-        return "points", point, at_point, name
-    return "inputs", name, key
+    if budget.is_set_at_points(name, key):
+        return Contents.points, point, AT_POINTS[key], name
+    return Contents.inputs, name, key
 
 
-def entry_at(budget: Budget, point: int, name: str) -> Table:
+def entry_at(budget: Budget, point: int, name: str) -> InputEntry:
     """An input's keys as they apply at a point."""
-    entry = budget.inputs.table(name)
+    entry = budget.input(name)
     with cells.collecting([]):
         entry = traceability.with_drift(budget, name)
     for key in ("value", "readings"):
@@ -169,9 +188,11 @@ def width_key(form: Form) -> str | None:
     return next((field.key for field in form.fields if field.kind == "width"), None)
 
 
-def with_family(entry: Table, family: Family, form: Form | None = None, estimate: float | None = None) -> Table:
+def with_family(
+    entry: InputEntry, family: Family, form: Form | None = None, estimate: float | None = None
+) -> InputEntry:
     """The input in another family or form, keeping what still applies. `estimate` is the one it has had."""
-    old = FAMILIES.get(entry.text("distribution"))
+    old = FAMILIES.get(entry.distribution)
     if family.name == "normal" and "half_width" in entry and form in (None, *family.forms[1:]):
         # Limits become an expanded uncertainty, whose k must then be given: it is never taken to be 1.
         entry = entry.renamed("half_width", "expanded")
@@ -186,12 +207,12 @@ def with_family(entry: Table, family: Family, form: Form | None = None, estimate
     entry = entry.without(*(key for key in entry if key not in COMMON_INPUT_KEYS and key not in form.keys))
     if "readings" in form.keys and "readings" not in entry:
         entry = entry.put("readings", ())
-    if family.unit and not entry.text("unit").strip():
+    if family.unit and not entry.unit:
         entry = entry.put("unit", family.unit)
     return entry.put("distribution", family.name or None)
 
 
-def _limits_converted(entry: Table, form: Form) -> Table:
+def _limits_converted(entry: InputEntry, form: Form) -> InputEntry:
     match entry.get("value", 0.0), entry.get("half_width"), entry.get("lower"), entry.get("upper"):
         case float(value), float(half_width), None, None if "lower" in form.keys:
             figures = {"lower": value - half_width, "upper": value + half_width}
@@ -201,4 +222,4 @@ def _limits_converted(entry: Table, form: Form) -> Table:
                 figures["value"] = (upper + lower) / 2
         case _:
             figures = {}
-    return Table({**entry, **{key: float(f"{figure:.12g}") for key, figure in figures.items()}})
+    return InputEntry({**entry, **{key: float(f"{figure:.12g}") for key, figure in figures.items()}})

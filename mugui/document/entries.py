@@ -6,19 +6,21 @@ from functools import lru_cache
 
 from mugui.distributions import reflection
 from mugui.distributions.family import Family, Form
-from mugui.distributions.registry import FAMILIES
+from mugui.distributions.registry import FAMILIES, FIELDS
 from mugui.document import cells
-from mugui.document.budget import Table, Value
-from mugui.document.schema import COMMON_INPUT_KEYS
+from mugui.document.table import Value
+from mugui.document.views import InputEntry
 from mugui.problems import Place, TextError, listed, suggestion
 
+COMMON_INPUT_KEYS = (InputEntry.KEYS.keys() - FIELDS) | {InputEntry.dof}
+"""Those that an input takes whatever its distribution."""
 LARGEST = 1e150
 """Variances must not overflow."""
 
 
-def family_of(entry: Table) -> Family | None:
+def family_of(entry: InputEntry) -> Family | None:
     """None where the input names no distribution, or an unknown one."""
-    name = entry.text("distribution")
+    name = entry.distribution
     return FAMILIES.get(name) if name or "readings" in entry else None
 
 
@@ -41,8 +43,8 @@ READERS: Mapping[str, Callable[[Value], float]] = {
 }
 
 
-def why_no_family(entry: Table) -> str:
-    if name := entry.text("distribution"):
+def why_no_family(entry: InputEntry) -> str:
+    if name := entry.distribution:
         names = [name for name in FAMILIES if name]
         hint = suggestion(name, [*names, "uniform"]).replace("uniform", "rectangular")
         return f"There is no distribution '{name}'.{hint or f' Choose from {listed(names, most=20)}.'}"
@@ -78,7 +80,7 @@ def _misfits(entry: tuple[str, ...], family: Family, form: Form) -> dict[str, st
     return found
 
 
-def stated_dof(entry: Table, place: Place) -> float | None:
+def stated_dof(entry: InputEntry, place: Place) -> float | None:
     if "reliability" not in entry:
         with cells.at((*place, "dof")):
             return cells.dof(entry["dof"]) if "dof" in entry else None

@@ -2,6 +2,7 @@
 
 from mugui.document import cells
 from mugui.document.budget import Budget
+from mugui.document.views import Contents, ModelEntry
 from mugui.expressions.parser import parse_equation
 from mugui.expressions.tree import Equation, names_in
 from mugui.problems import Problem
@@ -12,14 +13,14 @@ def parsed_equations(budget: Budget, problems: list[Problem]) -> dict[int, Equat
     found = {}
     for index, text in enumerate(budget.equations):
         if text.strip():
-            with cells.collecting(problems), cells.at(("model", "equations", index), text):
+            with cells.collecting(problems), cells.at((Contents.model, ModelEntry.equations, index), text):
                 found[index] = parse_equation(text)
     return found
 
 
 def result_names(budget: Budget) -> list[str]:
     """Those that the model lists; failing that, the ones that no other equation uses."""
-    if stated := budget.model.texts("results"):
+    if stated := budget.model.results:
         return list(dict.fromkeys(stated))
     if not budget.has_equations:
         return ["y"]

@@ -12,7 +12,9 @@ from typing import Any
 import tomli_w
 
 from mugui.document import schema
-from mugui.document.budget import EMPTY, Budget, Table, Value
+from mugui.document.budget import Budget
+from mugui.document.keys import DATE, FIGURE, TEXT, Shape
+from mugui.document.table import EMPTY, Table, Value
 from mugui.document.toml import diagnosis
 from mugui.document.toml.comments import comments_in
 from mugui.document.toml.long_lists import parse_toml
@@ -82,9 +84,9 @@ def _in_order(content: Table) -> dict[str, Value]:
     return {key: content[key] for key in schema.BUDGET if key in content}
 
 
-def _inner(shape: schema.Shape, key: str) -> schema.Shape:
+def _inner(shape: Shape, key: str) -> Shape:
     if isinstance(shape, Mapping):
-        return shape.get(key, schema.FIGURE)
+        return shape.get(key, FIGURE)
     return shape if isinstance(shape, str) else shape.entry
 
 
@@ -92,7 +94,7 @@ def _is_rows(value: Value) -> bool:
     return isinstance(value, tuple) and bool(value) and isinstance(value[0], Table)
 
 
-def _table_lines(table: Table, shape: schema.Shape, place: Place, comments: dict[Place, str]) -> Iterator[str]:
+def _table_lines(table: Table, shape: Shape, place: Place, comments: dict[Place, str]) -> Iterator[str]:
     nested = [key for key, value in table.items() if isinstance(value, Table) or _is_rows(value)]
     for key in table.without(*nested):
         if (*place, key) in comments:
@@ -122,17 +124,15 @@ def _is_infinite_dof(key: str, value: Value) -> bool:
     return value == math.inf and key.endswith("dof")
 
 
-def _value(value: Value, shape: schema.Shape) -> str:
+def _value(value: Value, shape: Shape) -> str:
     if isinstance(value, float) and not math.isfinite(value):
         return f'"{value}"'  # As text it is a fault of its cell; as a number the file would not open.
     if isinstance(value, float):
         value = float(value)  # numpy's floats have a repr that is not TOML.
         return repr(value).removesuffix(".0") if 0 < abs(value) < 1e15 or repr(value) == "0.0" else repr(value)
     if isinstance(value, tuple):
-        return _array(
-            [_value(entry, _inner(shape, "")) for entry in value], one_a_line=_inner(shape, "") == schema.TEXT
-        )
-    if shape == schema.DATE and isinstance(value, str):
+        return _array([_value(entry, _inner(shape, "")) for entry in value], one_a_line=_inner(shape, "") == TEXT)
+    if shape == DATE and isinstance(value, str):
         with contextlib.suppress(ValueError):
             if datetime.date.fromisoformat(value).isoformat() == value:
                 return value

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from mugui import limits
-from mugui.document.budget import Budget, Table
+from mugui.document.budget import Budget
 from mugui.document.entries import family_of
+from mugui.document.table import Table
+from mugui.document.views import Contents, InputEntry, Point
 from mugui.problems import TextError
 
 _KEPT_DETAILS = (
@@ -26,29 +28,29 @@ _KEPT_DETAILS = (
 
 def read_inputs(budget: Budget) -> list[str]:
     """Those whose readings are taken anew for each job. A max-entropy sweep describes the set-up, so it is not."""
-    at_points = budget.set_at_points["readings"]
-    entries = {name: budget.inputs.table(name) for name in budget.inputs}
+    at_points = budget.read_at_points
+    entries = {name: budget.input(name) for name in budget.inputs}
     return [
         name
         for name, entry in entries.items()
-        if name in at_points or ("readings" in entry and entry.text("distribution") != "max-entropy")
+        if name in at_points or ("readings" in entry and entry.distribution != "max-entropy")
     ]
 
 
-def takes_value(entry: Table) -> bool:
+def takes_value(entry: InputEntry) -> bool:
     family = family_of(entry)
     return family is None or "value" in entry or "value" in family.form_for(entry).keys
 
 
-def _unread(point: Table) -> Table:
+def _unread(point: Point) -> Point:
     """Empty readings stay as a demand for new ones; without them the point would fall back on the input's."""
-    return point.put("readings", Table(dict.fromkeys(point.table("readings"), ())) or None)
+    return point.put("readings", Table(dict.fromkeys(point.readings, ())) or None)
 
 
 def with_points(budget: Budget, position: int, points: Sequence[Table]) -> Budget:
     if len(budget.points) + len(points) > limits.POINTS:
         raise TextError(f"A job holds at most {limits.POINTS:,} points.")
-    return budget.put(("points",), (*budget.points[:position], *points, *budget.points[position:]) or None)
+    return budget.put((Contents.points,), (*budget.points[:position], *points, *budget.points[position:]) or None)
 
 
 def blank_point(budget: Budget, position: int) -> Table:
@@ -59,9 +61,9 @@ def blank_point(budget: Budget, position: int) -> Table:
 
 def repeated_as_left(budget: Budget, rows: Sequence[int]) -> Budget:
     """A repeat is known by its section and label, so a point that has no label gets its number."""
-    rows = [row for row in rows if budget.point(row).text("stage") != "as-left"]
+    rows = [row for row in rows if budget.point(row).stage != "as-left"]
     for row in rows:
-        budget = budget.put(("points", row, "label"), budget.point(row).text("label", str(row + 1)))
+        budget = budget.put((Contents.points, row, Point.label), budget.point(row).text("label", str(row + 1)))
     points = [budget.point(row) for row in rows]
     awaited = Table(dict.fromkeys(read_inputs(budget), ())) or None
     return with_points(
@@ -69,20 +71,20 @@ def repeated_as_left(budget: Budget, rows: Sequence[int]) -> Budget:
     )
 
 
-def _identity(point: Table) -> tuple[str, str]:
-    return point.text("section"), point.text("label") or repr(sorted(point.table("values").items()))
+def _identity(point: Point) -> tuple[str, str]:
+    return point.section, point.label or repr(sorted(point.assigned.items()))
 
 
 def new_job(budget: Budget) -> Budget:
     """The same budget and points, with no readings, no as-left repeats, and nothing of the customer or the occasion."""
     for name in read_inputs(budget):
-        if "readings" in budget.inputs.table(name):
-            budget = budget.put(("inputs", name, "readings"), ())
-    found = {_identity(point) for point in budget.points if point.text("stage") != "as-left"}
+        if "readings" in budget.input(name):
+            budget = budget.put((Contents.inputs, name, InputEntry.readings), ())
+    found = {_identity(point) for point in budget.points if point.stage != "as-left"}
     points = tuple(
         _unread(point).without("stage")
         for point in budget.points
-        if point.text("stage") != "as-left" or _identity(point) not in found
+        if point.stage != "as-left" or _identity(point) not in found
     )
     details = Table({key: value for key, value in budget.certificate.items() if key in _KEPT_DETAILS})
-    return budget.put(("points",), points or None).put(("certificate",), details or None)
+    return budget.put((Contents.points,), points or None).put((Contents.certificate,), details or None)

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from mugui.document.budget import Budget
+from mugui.document.views import Contents, Details
 
 
 def name_from(folder: Path | None, path: Path) -> str:
@@ -24,8 +25,8 @@ def moved(budget: Budget, old: Path | None, new: Path | None) -> Budget:
         path = Path(name.strip().replace("\\", "/"))
         return name if path.is_absolute() or not name.strip() else name_from(new, old / path)
 
-    if template := budget.certificate.text("template"):
-        budget = budget.put(("certificate", "template"), renamed(template))
-    if included := budget.certificate.texts("include"):
-        budget = budget.put(("certificate", "include"), tuple(map(renamed, included)))
+    if template := budget.certificate.template:
+        budget = budget.put((Contents.certificate, Details.template), renamed(template))
+    if included := budget.certificate.include:
+        budget = budget.put((Contents.certificate, Details.include), tuple(map(renamed, included)))
     return budget

@@ -1,92 +1,39 @@
-"""The keys of the budget file, and the check that a file has only those, each of the right kind."""
+"""The check that a file has only the keys of `views`, each of the right kind, and the format that they need."""
 
 import datetime
 import math
 import re
 import sys
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from collections.abc import Iterator
+from typing import Any
 
-from mugui import limits
-from mugui.distributions.registry import FIELDS
-from mugui.document.budget import Table, Value
+from mugui.document.keys import DATE, FIGURE, FLAG, TEXT, Keyword, ListOf, Named, Nested, Shape, View
+from mugui.document.table import Table, Value
+from mugui.document.views import Contents
 from mugui.problems import Place, Problem, suggestion
 
 FORMAT = 2
 """The newest that this program reads."""
-
-TEXT, FIGURE, DATE, FLAG = "text", "a number", "a date", "true or false"
-"""A figure or a date may also be text: a specification, or a cell that is not finished."""
+BUDGET = Contents.shapes()
 
 
-@dataclass(frozen=True)
-class ListOf:
-    entry: "Shape"
-    most: int = limits.READINGS
+def _keywords(view: type[View]) -> Iterator[str]:
+    for key in view.KEYS.values():
+        yield from _keywords(key.view) if isinstance(key, Nested) else [key.spelt] * isinstance(key, Keyword)
 
 
-@dataclass(frozen=True)
-class Named:
-    """A table whose keys are the user's names."""
-
-    entry: "Shape"
-    most: int = limits.INPUTS
+_KEYWORDS = frozenset(_keywords(Contents))
 
 
-Shape: TypeAlias = str | ListOf | Named | Mapping[str, "Shape"]
-
-
-def _all(shape: Shape, keys: str) -> dict[str, Shape]:
-    return dict.fromkeys(keys.split(), shape)
-
-
-_FIELD_SHAPES: dict[str, Shape] = {"readings": ListOf(FIGURE), "text": TEXT}
-
-COMMON_INPUT_KEYS = _all(TEXT, "description unit distribution category standard standard_part") | _all(
-    FIGURE, "resolution sensitivity dof reliability"
-)
-INPUT = COMMON_INPUT_KEYS | {key: _FIELD_SHAPES.get(field.kind, FIGURE) for key, field in FIELDS.items()}
-RESULT = _all(TEXT, "description unit method interval rounding rule") | {"show": ListOf(TEXT)}
-RESULT |= _all(FIGURE, "resolution cmc tolerance nominal lower_limit upper_limit guard_factor min_probability")
-RESULT |= _all(FIGURE, "reference_uncertainty in_tolerance max_false_accept")
-PRIOR = _all(TEXT, "kind result") | _all(FIGURE, "lower upper value u components")
-PRIOR |= _all(ListOf(FIGURE), "weights means sds values")
-POINT = _all(TEXT, "label section stage")
-POINT |= {"values": Named(FIGURE), "readings": Named(ListOf(FIGURE)), "prior": PRIOR}
-CERTIFICATE = _all(
-    TEXT,
-    "number laboratory place customer item maker model serial condition procedure conditions traceability remarks "
-    "technician approver paper",
-) | _all(DATE, "received calibrated issued")
-CERTIFICATE |= _all(TEXT, "accreditation country site logo replaces amendment_reason template language")
-CERTIFICATE |= {"recalibration": DATE, "unaffected": TEXT, "include": ListOf(TEXT, 100)}
-STANDARD = _all(TEXT, "description maker model serial certificate laboratory unit")
-STANDARD |= _all(DATE, "calibrated due") | _all(FIGURE, "value expanded k drift")
-
-BUDGET: dict[str, Shape] = {
-    "example": FLAG,
-    "title": TEXT,
-    "description": TEXT,
-    "model": {"equations": ListOf(TEXT, limits.INPUTS), "results": ListOf(TEXT, limits.INPUTS), "units": TEXT},
-    "coverage": _all(FIGURE, "k probability"),
-    "inputs": Named(INPUT),
-    "correlations": ListOf(_all(FIGURE, "r kendall spearman") | {"between": ListOf(TEXT, 2), "copula": TEXT}),
-    "results": Named(RESULT),
-    "points": ListOf(POINT, limits.POINTS),
-    "bayes": _all(TEXT, "observed result likelihood") | {"bandwidth": FIGURE, "prior": PRIOR},
-    "standards": Named(STANDARD),
-    "certificate": CERTIFICATE,
-}
-
-
-def lowest_format(content: Table) -> int:
+def lowest_format(table: Table, view: type[View] = Contents) -> int:
     """A laboratory with two versions of the program can still share its plain budgets."""
-    return 2 if "example" in content or "unaffected" in content.table("certificate") else 1
-
-
-_KEYWORDS = ("distribution", "method", "interval", "rounding", "rule", "stage", "copula", "likelihood", "kind", "units")
-"""Keys that take one of the program's own words, in any letter case."""
+    formats = [1]
+    for spelt in table:
+        if key := view.KEYS.get(spelt):
+            formats.append(key.since)
+        if isinstance(key, Nested):
+            formats += (lowest_format(row, key.view) for row in key.tables_in(table))
+    return max(formats)
 
 
 def conform(raw: Any, shape: Shape, place: Place, problems: list[Problem]) -> Value:

@@ -4,7 +4,8 @@ import datetime
 import re
 
 from mugui.document import cells
-from mugui.document.budget import Table, Value
+from mugui.document.table import Table, Value
+from mugui.document.views import StandardEntry
 from mugui.expressions.specifications import specification
 from mugui.expressions.specifications.terms import Combination, terms_of
 from mugui.expressions.units import parse_unit
@@ -44,7 +45,7 @@ def differences(old: Table, new: Table) -> list[str]:
     ]
 
 
-def problems_of(standard: Table, place: Place = ()) -> list[Problem]:
+def problems_of(standard: StandardEntry, place: Place = ()) -> list[Problem]:
     required = [*_REQUIRED, *["k"] * ("expanded" in standard)]
     problems = [Problem((*place, key), "This is missing.") for key in required if not shown(standard.get(key)).strip()]
     for key, value in standard.items():
@@ -55,11 +56,11 @@ def problems_of(standard: Table, place: Place = ()) -> list[Problem]:
     return problems
 
 
-def date_of(standard: Table, key: str) -> datetime.date:
+def date_of(standard: StandardEntry, key: str) -> datetime.date:
     return parse_date(standard.text(key))
 
 
-def drift_limit(standard: Table, days: float) -> float | str:
+def drift_limit(standard: StandardEntry, days: float) -> float | str:
     """The limit grows in proportion to the time. It stays a specification where it mentions an input."""
     years, drift = days / _DAYS_A_YEAR, standard["drift"]
     if isinstance(drift, float):
@@ -80,7 +81,7 @@ def drift_limit(standard: Table, days: float) -> float | str:
     return " + ".join([*relative, *[f"{fixed:.12g}"] * bool(fixed)])
 
 
-def _check(standard: Table, key: str, value: Value) -> None:
+def _check(standard: StandardEntry, key: str, value: Value) -> None:
     if key in ("calibrated", "due") and shown(value).strip():
         date_of(standard, key)
     elif key == "value":
@@ -99,11 +100,11 @@ def _check(standard: Table, key: str, value: Value) -> None:
         _magnitude(str(value), standard.put("value", standard.get("value", 1.0)))
 
 
-def _mentions_inputs(text: str, standard: Table) -> bool:
-    return bool(specification.mentions(text, standard.text("unit").strip()))
+def _mentions_inputs(text: str, standard: StandardEntry) -> bool:
+    return bool(specification.mentions(text, standard.unit))
 
 
-def _magnitude(text: str, standard: Table) -> float:
+def _magnitude(text: str, standard: StandardEntry) -> float:
     def own_value(_name: str = "") -> float:
         if not (value := cells.number(standard.get("value", 0.0))):
             raise TextError("The standard has no value to take a share of. Name an input: '… of NAME'.")
@@ -112,5 +113,5 @@ def _magnitude(text: str, standard: Table) -> float:
     def resolution() -> float:
         raise TextError("A standard has no digits to count. Write this in its unit.")
 
-    subject = specification.Subject(standard.text("unit").strip(), {}, own_value, own_value, resolution)
+    subject = specification.Subject(standard.unit, {}, own_value, own_value, resolution)
     return specification.magnitude(text, subject)

@@ -4,9 +4,11 @@ import datetime
 from collections.abc import Mapping
 
 from mugui.document import cells
-from mugui.document.budget import Budget, Table, Value
-from mugui.document.schema import COMMON_INPUT_KEYS
+from mugui.document.budget import Budget
+from mugui.document.entries import COMMON_INPUT_KEYS
 from mugui.document.standard import date_of, drift_limit, problems_of
+from mugui.document.table import Table, Value
+from mugui.document.views import Contents, Details, InputEntry, StandardEntry
 from mugui.expressions.specifications import specification
 from mugui.expressions.units import conversion
 from mugui.problems import BudgetError, Notice, Problem, TextError, refuse, suggestion
@@ -17,25 +19,24 @@ _LINK = ("standard", "standard_part")
 _NOT_FIGURES = ("description", "category", "sensitivity", "resolution", *_LINK)
 
 
-def copies(budget: Budget) -> dict[str, Table]:
-    standards = budget.content.table("standards")
-    return {identity: standards.table(identity) for identity in standards}
+def copies(budget: Budget) -> dict[str, StandardEntry]:
+    return dict(budget.standards.each())
 
 
 def inputs_from(budget: Budget, identity: str) -> list[str]:
-    return [name for name in budget.inputs if budget.inputs.table(name).text("standard") == identity]
+    return [name for name in budget.inputs if budget.input(name).standard == identity]
 
 
 def day_of_calibration(budget: Budget) -> datetime.date | None:
-    text = budget.certificate.text("calibrated").strip()
-    with cells.at(("certificate", "calibrated")):
+    text = budget.certificate.calibrated
+    with cells.at((Contents.certificate, Details.calibrated)):
         return parse_date(text) if text else None
 
 
-def with_drift(budget: Budget, name: str) -> Table:
+def with_drift(budget: Budget, name: str) -> InputEntry:
     """An input's entry. A drift's limit is worked out here and not stored, so it follows the day of calibration."""
-    entry = budget.inputs.table(name)
-    if entry.text("standard_part") != "drift" or entry.text("distribution") != "rectangular":
+    entry = budget.input(name)
+    if entry.standard_part != "drift" or entry.distribution != "rectangular":
         return entry
     return entry if "half_width" in entry or "lower" in entry else entry.put("half_width", _drift(budget, name))
 
@@ -62,13 +63,15 @@ def overdue_notices(budget: Budget) -> list[Notice]:
 
 def checked(budget: Budget) -> list[Notice]:
     """Refuses faulty copies and links; the notices qualify every point."""
-    problems = [each for key, standard in copies(budget).items() for each in problems_of(standard, ("standards", key))]
+    problems = [
+        each for key, standard in copies(budget).items() for each in problems_of(standard, (Contents.standards, key))
+    ]
     notices = []
     for name in budget.inputs:
         with cells.collecting(problems):
-            if any(key in budget.inputs.table(name) for key in _LINK) and is_edited(budget, name):
+            if any(key in budget.input(name) for key in _LINK) and is_edited(budget, name):
                 text = (
-                    f"{name} no longer has the figures of the standard {budget.inputs.table(name)['standard']}. "
+                    f"{name} no longer has the figures of the standard {budget.input(name)['standard']}. "
                     "Take them again, or detach the input, under Reference standards."
                 )
                 notices.append(Notice("standard-edited", text))
@@ -79,8 +82,8 @@ def checked(budget: Budget) -> list[Notice]:
 
 def is_edited(budget: Budget, name: str) -> bool:
     """Whether an input's figures are other than those that its standard gives."""
-    entry, standard = budget.inputs.table(name), _standard_of(budget, name)
-    part = cells.choice(entry, "standard_part", PARTS, ("inputs", name))
+    entry, standard = budget.input(name), _standard_of(budget, name)
+    part = cells.choice(entry, "standard_part", PARTS, (Contents.inputs, name))
     if "half_width" in entry and part == "drift":
         return True
     try:
@@ -92,30 +95,30 @@ def is_edited(budget: Budget, name: str) -> bool:
 
 def with_figures(budget: Budget, name: str, identity: str, part: str) -> Budget:
     """The input, which may be new, with the figures of a standard that the budget has a copy of."""
-    entry, standard = budget.inputs.table(name), copies(budget)[identity]
+    entry, standard = budget.input(name), copies(budget)[identity]
     if (needed := "drift" if part == "drift" else "expanded") not in standard:
         raise TextError(f"{identity} states no {needed.replace('expanded', 'uncertainty')} for {name} to take.")
     try:
         figures = _figures(budget, name, standard, part)
     except TextError:
-        units = f"{name} is in {entry.text('unit')}, and {identity} in {standard.text('unit') or 'no unit'}"
+        units = f"{name} is in {entry.unit}, and {identity} in {standard.unit or 'no unit'}"
         raise TextError(f"{units}, which does not convert. Give them the same unit.") from None
-    if _is_set_at_points(budget, name, standard, part) or entry.sequence("readings"):
+    if _is_set_at_points(budget, name, standard, part) or entry.readings:
         raise TextError(f"{name} has readings, or values at the points, which would be lost. Choose another input.")
-    description = entry.text("description") or f"{identity}, {part}"
+    description = entry.description or f"{identity}, {part}"
     kept = {key: value for key, value in entry.items() if key in _NOT_FIGURES and key in COMMON_INPUT_KEYS}
     link = {"standard": identity, "standard_part": part}
-    return budget.put(("inputs", name), Table({**kept, "description": description, **figures, **link}))
+    return budget.put((Contents.inputs, name), Table({**kept, "description": description, **figures, **link}))
 
 
-def with_standard(budget: Budget, identity: str, standard: Table) -> Budget:
+def with_standard(budget: Budget, identity: str, standard: StandardEntry) -> Budget:
     """Lists the standard, or renews its copy and its inputs. Those edited by hand keep their figures."""
     followers = [name for name in inputs_from(budget, identity) if identity in copies(budget)]
     followers = [name for name in followers if not is_edited(budget, name)]
     loses_value = "value" in copies(budget).get(identity, ()) and "value" not in standard
-    budget = budget.put(("standards", identity), standard)
+    budget = budget.put((Contents.standards, identity), standard)
     for name in followers:
-        part = budget.inputs.table(name).text("standard_part", PARTS[0])
+        part = budget.input(name).text("standard_part", PARTS[0])
         if loses_value and part != "drift":
             raise TextError(f"{identity} no longer states a value for {name}. Detach that input first.")
         budget = with_figures(budget, name, identity, part)
@@ -124,32 +127,32 @@ def with_standard(budget: Budget, identity: str, standard: Table) -> Budget:
 
 def detached(budget: Budget, name: str) -> Budget:
     """The input keeps its present figures as its own."""
-    return budget.put(("inputs", name), with_drift(budget, name).without(*_LINK))
+    return budget.put((Contents.inputs, name), with_drift(budget, name).without(*_LINK))
 
 
 def without_standard(budget: Budget, identity: str) -> Budget:
     for name in inputs_from(budget, identity):
         budget = detached(budget, name)
-    return budget.put(("standards",), budget.content.table("standards").without(identity) or None)
+    return budget.put((Contents.standards,), budget.standards.without(identity) or None)
 
 
-def outdated(budget: Budget, register: Mapping[str, Table]) -> list[str]:
+def outdated(budget: Budget, register: Mapping[str, StandardEntry]) -> list[str]:
     return [identity for identity, copy in copies(budget).items() if register.get(identity, copy) != copy]
 
 
-def _standard_of(budget: Budget, name: str) -> Table:
-    identity, known = budget.inputs.table(name).text("standard"), copies(budget)
+def _standard_of(budget: Budget, name: str) -> StandardEntry:
+    identity, known = budget.input(name).standard, copies(budget)
     if identity not in known:
         message = f"The budget has no standard '{identity}'.{suggestion(identity, known)}"
-        raise refuse(("inputs", name, "standard"), message)
+        raise refuse((Contents.inputs, name, InputEntry.standard), message)
     return known[identity]
 
 
-def _figures(budget: Budget, name: str, standard: Table, part: str) -> Table:
+def _figures(budget: Budget, name: str, standard: StandardEntry, part: str) -> Table:
     """In the input's unit, if it has one."""
-    entry = budget.inputs.table(name)
-    unit = entry.text("unit").strip() or standard.text("unit").strip()
-    conversion(standard.text("unit").strip(), unit)
+    entry = budget.input(name)
+    unit = entry.unit or standard.unit
+    conversion(standard.unit, unit)
     figures = Table().put("unit", unit or None)
     if part == "drift":
         return figures.put("distribution", "rectangular")
@@ -161,24 +164,22 @@ def _figures(budget: Budget, name: str, standard: Table, part: str) -> Table:
     )
 
 
-def _converted(budget: Budget, figure: Value, standard: Table, unit: str, is_position: bool = False) -> Value:
-    if unit in ("", own := standard.text("unit").strip()):
+def _converted(budget: Budget, figure: Value, standard: StandardEntry, unit: str, is_position: bool = False) -> Value:
+    if unit in ("", own := standard.unit):
         return figure
     factor = conversion(own, unit, is_position)
     if isinstance(figure, str) and not is_position:
-        return specification.with_unit(
-            figure, own, {name: budget.inputs.table(name).text("unit") for name in budget.inputs}
-        )
+        return specification.with_unit(figure, own, {name: budget.input(name).unit for name in budget.inputs})
     return float(f"{cells.number(figure) * factor:.15g}")
 
 
-def _is_set_at_points(budget: Budget, name: str, standard: Table, part: str) -> bool:
+def _is_set_at_points(budget: Budget, name: str, standard: StandardEntry, part: str) -> bool:
     keys = ("readings", "values") if part == "drift" or "value" in standard else ("readings",)
     return any(name in point.table(key) for point in budget.points for key in keys)
 
 
 def _drift(budget: Budget, name: str) -> Value:
-    standard, place = _standard_of(budget, name), ("standards", budget.inputs.table(name).text("standard"))
+    standard, place = _standard_of(budget, name), (Contents.standards, budget.input(name).standard)
     problems = problems_of(standard, place)
     if "drift" not in standard:
         problems.append(Problem((*place, "drift"), f"This is missing, and {name} takes its limit from it."))
@@ -186,7 +187,7 @@ def _drift(budget: Budget, name: str) -> Value:
         raise BudgetError(*problems)
     if (day := day_of_calibration(budget)) is None:
         message = f"Enter the date of calibration: the drift {name} is counted up to that day."
-        raise refuse(("certificate", "calibrated"), message)
+        raise refuse((Contents.certificate, Details.calibrated), message)
     limit = drift_limit(standard, abs((day - date_of(standard, "calibrated")).days))
-    with cells.at(("inputs", name, "unit")):
-        return _converted(budget, limit, standard, budget.inputs.table(name).text("unit").strip())
+    with cells.at((Contents.inputs, name, InputEntry.unit)):
+        return _converted(budget, limit, standard, budget.input(name).unit)

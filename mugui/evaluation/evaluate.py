@@ -8,6 +8,7 @@ from numbers import Integral
 from mugui import limits
 from mugui.document import cells
 from mugui.document.budget import Budget
+from mugui.document.views import AS_FOUND
 from mugui.evaluation.conformity import Conformity, caveats, decide
 from mugui.evaluation.statement import Statement, state
 from mugui.methods.bayes.analysis import BayesAnalysis, BayesResult, analyse
@@ -18,7 +19,7 @@ from mugui.methods.parallel import in_order
 from mugui.methods.possibility.bounds import PossibilityAnalysis, PossibilityResult, enclose
 from mugui.preparation.bayes import plan_of
 from mugui.preparation.inputs import Input
-from mugui.preparation.measurands import STAGES, Measurand
+from mugui.preparation.measurands import Measurand
 from mugui.preparation.preparer import PreparedPoint, Preparer
 from mugui.problems import BudgetError, Notice, Problem, TextError, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
@@ -94,7 +95,7 @@ class PointEvaluation:
 
     def restated(self, budget: Budget) -> "PointEvaluation":
         """With the methods that this budget, which is otherwise the same, states."""
-        methods = {name: budget.results.table(name).text("method", "gum") for name in self.results}
+        methods = {name: budget.result(name).method or "gum" for name in self.results}
         if all(methods[name] == result.measurand.method for name, result in self.results.items()):
             return self
         return replace(self, results={name: result.stated_by(methods[name]) for name, result in self.results.items()})
@@ -170,7 +171,7 @@ def evaluate_point(preparer: Preparer, index: int, settings: Settings, monitor: 
     monitor.report(0.0)
     entry, preparation = preparer.budget.point(index), preparer.prepare(index)
     prepared, problems = preparation.point, list(preparation.problems)
-    label, section, stage = entry.text("label"), entry.text("section"), entry.text("stage", STAGES[0])
+    label, section, stage = entry.label, entry.section, entry.stage or AS_FOUND
     point = PointEvaluation(index, label, section, stage, preparation.inputs, problems, prepared)
     if prepared is None:
         return point

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from mugui.document.views import STAGES
 from mugui.evaluation.conformity import worst
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation
 from mugui.evaluation.summaries import verdict_text
-from mugui.preparation.measurands import STAGES
 from mugui.preparation.tolerances import KEYS
 
 
@@ -50,11 +50,11 @@ def overall_verdicts(points: Sequence[PointEvaluation]) -> dict[str, str]:
 
 def overall_text(evaluation: Evaluation) -> str:
     """Empty where no result has limits."""
-    if not any(key in evaluation.budget.results.table(name) for name in evaluation.budget.results for key in KEYS):
+    if not any(key in evaluation.budget.result(name) for name in evaluation.budget.results for key in KEYS):
         return ""
     words = {stage: verdict_text(verdict) for stage, verdict in overall_verdicts(evaluation.points).items()}
     stages = [stage for stage, points in points_of_stages(evaluation.points).items() if points]
-    if read_only_before_adjustment(evaluation.points) and not evaluation.budget.certificate.text("unaffected").strip():
+    if read_only_before_adjustment(evaluation.points) and not evaluation.budget.certificate.unaffected:
         words[STAGES[1]] = "not all repeated"
     return "    ".join(
         f"{stage.replace('-', ' ').capitalize()}: {words.get(stage, 'not complete')}" for stage in stages

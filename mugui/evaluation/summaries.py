@@ -136,6 +136,6 @@ def category_shares(gum: GumResult, inputs: Mapping[str, Input]) -> dict[str, fl
     """Each category's share of the variance; empty where no input has a category."""
     shares: dict[str, float] = {}
     for row in gum.rows:
-        category = inputs[row.input].entry.text("category")
+        category = inputs[row.input].entry.category
         shares[category] = shares.get(category, 0.0) + row.share
     return shares if any(shares) else {}

@@ -7,8 +7,9 @@ import numpy as np
 from mugui.arrays import Array
 from mugui.distributions.registry import FAMILIES
 from mugui.document import edits
-from mugui.document.budget import Budget, Table
+from mugui.document.budget import Budget
 from mugui.document.entries import family_of
+from mugui.document.views import Contents, InputEntry
 from mugui.expressions.decibels import level_shift
 from mugui.expressions.units import parse_unit
 from mugui.problems import TextError, refuse
@@ -33,8 +34,8 @@ class Placed:
 def place(budget: Budget, values: Array, unit: str, placement: Placement, kept: Array | None = None) -> Placed:
     """`kept` is 0 for each reading to leave out. It keeps its turn, so that the later ones stay with their points."""
     name, remarks = placement.input or edits.unused_name(budget), []
-    entry = budget.inputs.table(name) if placement.input else Table({"unit": unit} if unit else {})
-    wanted, family = entry.text("unit").strip(), family_of(entry)
+    entry = budget.input(name) if placement.input else InputEntry({InputEntry.unit: unit} if unit else {})
+    wanted, family = entry.unit, family_of(entry)
     if unit and wanted != unit:
         if wanted and placement.converts:
             values = _converted(values, unit, wanted, name)
@@ -44,14 +45,16 @@ def place(budget: Budget, values: Array, unit: str, placement: Placement, kept: 
             else f"in {unit}, and taken as they are"
         )
         remarks.append(f"The readings are {converted}.")
-    if family is None or "readings" not in family.keys:
+    if family is None or InputEntry.readings not in family.keys:
         remarks += [f"{name} was {family.name}, and becomes an input with readings."] if family else []
         entry = edits.with_family(entry, FAMILIES[""])
-    elif "readings" not in entry:
-        entry = edits.with_family(entry, family, next(form for form in family.forms if "readings" in form.keys))
+    elif InputEntry.readings not in entry:
+        entry = edits.with_family(
+            entry, family, next(form for form in family.forms if InputEntry.readings in form.keys)
+        )
     if not placement.input and budget.has_equations:
         remarks.append(f"Add the new input {name} to an equation.")
-    budget = budget.put(("inputs", name), entry)
+    budget = budget.put((Contents.inputs, name), entry)
     keep = np.ones(len(values), bool) if kept is None else kept.astype(bool)
     size = placement.per_point or len(values)
     count, available = len(values) // size, len(budget.points) - placement.point
@@ -66,14 +69,14 @@ def place(budget: Budget, values: Array, unit: str, placement: Placement, kept: 
         for part, wanted in zip(np.split(values, count), np.split(keep, count), strict=True)
     ]
     if not budget.points:
-        replaced = bool(entry.get("readings"))
-        budget = budget.put(("inputs", name, "readings"), series[0])
+        replaced = bool(entry.get(InputEntry.readings))
+        budget = budget.put((Contents.inputs, name, InputEntry.readings), series[0])
     else:
         points, replaced = list(budget.points), False
         for index, readings in enumerate(series, placement.point):
-            replaced |= bool(points[index].table("readings").get(name))
-            points[index] = points[index].put("readings", points[index].table("readings").put(name, readings))
-        budget = budget.put(("points",), tuple(points))
+            replaced |= bool(points[index].readings.get(name))
+            points[index] = points[index].put(InputEntry.readings, points[index].readings.put(name, readings))
+        budget = budget.put((Contents.points,), tuple(points))
         last = f"s {placement.point + 1} to {placement.point + count}" if count > 1 else f" {placement.point + 1}"
         remarks.append(f"They go to point{last}.")
     return Placed(budget, remarks + [f"They replace the readings that {name} has. Undo brings those back."] * replaced)

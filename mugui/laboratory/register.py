@@ -13,8 +13,9 @@ from pathlib import Path
 import tomli_w
 
 from mugui.document import schema
-from mugui.document.budget import Table
 from mugui.document.standard import date_of, problems_of
+from mugui.document.table import Table
+from mugui.document.views import StandardEntry
 from mugui.files import patiently, read_bytes, write_atomically
 from mugui.problems import BudgetError, Problem, refuse
 from mugui.text.decoding import decode
@@ -23,12 +24,12 @@ FORMAT = 1
 STALE_SECONDS = 10.0
 """A lock is held for one read and one rename."""
 _IDENTITY = re.compile(r"\w[\w .\-]{0,59}(?<! )")
-_DATES = ("calibrated", "due")
+_DATES = (StandardEntry.calibrated, StandardEntry.due)
 
 
 @dataclass(frozen=True)
 class Listing:
-    standards: Mapping[str, Table] = field(default_factory=dict)
+    standards: Mapping[str, StandardEntry] = field(default_factory=dict)
     faults: tuple[str, ...] = ()
     """What could not be read, each with its file's name."""
 
@@ -63,7 +64,7 @@ def read_register(folder: Path) -> Listing:
     return Listing(standards, tuple(faults))
 
 
-def read_standard(path: Path) -> tuple[str, Table]:
+def read_standard(path: Path) -> tuple[str, StandardEntry]:
     text = decode(read_bytes(path)).text
     try:
         raw = tomllib.loads(text)
@@ -76,13 +77,13 @@ def read_standard(path: Path) -> tuple[str, Table]:
     if (proper := path_of(path.parent, identity).name) != path.name:
         raise refuse(("id",), f"The standard {identity} belongs in a file named {proper}.")
     problems: list[Problem] = []
-    standard = schema.conform(raw, schema.STANDARD, (), problems)
+    standard = schema.conform(raw, StandardEntry.shapes(), (), problems)
     if problems or not isinstance(standard, Table):
         raise BudgetError(*problems)
     return identity, _checked(standard)
 
 
-def save_standard(folder: Path, identity: str, standard: Table, based_on: Table | None) -> Table:
+def save_standard(folder: Path, identity: str, standard: Table, based_on: Table | None) -> StandardEntry:
     """Returns it as stored. `based_on` is what the user started from, or None for a new standard."""
     path, standard = path_of(folder, identity), _checked(standard)
     plain = {key: date_of(standard, key) if key in _DATES else value for key, value in standard.items()}
@@ -102,10 +103,11 @@ def delete_standard(folder: Path, identity: str, based_on: Table) -> None:
     _change(path, identity, based_on, path.unlink)
 
 
-def _checked(standard: Table) -> Table:
+def _checked(table: Table) -> StandardEntry:
+    standard = StandardEntry(table)
     if problems := problems_of(standard):
         raise BudgetError(*problems)
-    return Table({**standard, **{key: date_of(standard, key).isoformat() for key in _DATES}})
+    return StandardEntry({**standard, **{key: date_of(standard, key).isoformat() for key in _DATES}})
 
 
 def _change(path: Path, identity: str, based_on: Table | None, act: Callable[[], object]) -> None:

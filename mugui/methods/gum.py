@@ -8,6 +8,7 @@ import numpy as np
 
 from mugui.arrays import Array
 from mugui.distributions.student import ScaledT, coverage_factor, coverage_probability
+from mugui.document.views import Contents
 from mugui.expressions.curvature import Curvature, curvature
 from mugui.expressions.derivatives import Expansion, expand
 from mugui.preparation.dependence import Cluster, connected
@@ -137,7 +138,9 @@ class _Propagation:
         with np.errstate(all="ignore"):
             contributions = np.array(adjoints[: len(self._u)]) * self._u + 0.0
         if not (size := float(np.abs(contributions).max(initial=0))) < 1e300:
-            raise refuse(("model",), f"The uncertainty of {self._name} is too large to work out. Check the model.")
+            raise refuse(
+                (Contents.model,), f"The uncertainty of {self._name} is too large to work out. Check the model."
+            )
         # Equation (16), scaled so that no square overflows. Full correlation may cancel it to rounding noise.
         scaled = contributions / (size or 1)
         parts = scaled * _correlated(scaled, point.clusters)
@@ -151,7 +154,9 @@ class _Propagation:
         dof = 1 / spread if spread > 1e-300 else math.inf
         k = point.coverage.k or coverage_factor(point.coverage.probability, whole_dof(dof))
         if not k * u < 1e300:
-            raise refuse(("coverage",), f"U of {self._name} is too large to work out. Check k and the inputs' dof.")
+            raise refuse(
+                (Contents.coverage,), f"U of {self._name} is too large to work out. Check k and the inputs' dof."
+            )
         probability = coverage_probability(k, whole_dof(dof)) if point.coverage.k else point.coverage.probability
         bending = curvature(self._expansion, output, adjoints, self._u)
         second_order_u = self._second_order_u(u, bending)

@@ -8,7 +8,9 @@ import numpy as np
 from mugui.arrays import Array
 from mugui.distributions.priors import Flat, Mixture, Prior, fit_mixture
 from mugui.document import cells
-from mugui.document.budget import Budget, Table
+from mugui.document.budget import Budget
+from mugui.document.table import Table
+from mugui.document.views import BayesEntry, Contents, Point, PriorEntry
 from mugui.expressions.units import parse_unit
 from mugui.preparation.preparer import PreparedPoint
 from mugui.problems import Place, TextError, listed, refuse, suggestion
@@ -16,11 +18,11 @@ from mugui.problems import Place, TextError, listed, refuse, suggestion
 LIKELIHOODS = ("normal", "kernel")
 PRIOR_KEYS: Mapping[str, tuple[str, ...]] = {
     "reference": (),
-    "vague": ("lower", "upper"),
-    "normal": ("value", "u"),
-    "mixture": ("weights", "means", "sds"),
-    "history": ("values", "components"),
-    "propagated": ("result",),
+    "vague": (PriorEntry.lower, PriorEntry.upper),
+    "normal": (PriorEntry.value, PriorEntry.u),
+    "mixture": (PriorEntry.weights, PriorEntry.means, PriorEntry.sds),
+    "history": (PriorEntry.history, PriorEntry.components),
+    "propagated": (PriorEntry.result,),
 }
 _MOST_COMPONENTS = 20
 
@@ -49,17 +51,21 @@ class BayesPlan:
 
 
 def prior_place(budget: Budget, index: int) -> Place:
-    return ("points", index, "prior") if "prior" in budget.point(index) else ("bayes", "prior")
+    return (
+        (Contents.points, index, Point.prior)
+        if BayesEntry.prior in budget.point(index)
+        else (Contents.bayes, BayesEntry.prior)
+    )
 
 
 def plan_of(budget: Budget, index: int, point: PreparedPoint) -> BayesPlan:
-    table, place = budget.content.table("bayes"), ("bayes",)
-    result = cells.choice(table, "result", list(point.measurands), place)
-    with cells.at((*place, "observed")):
-        observed = _observed(table.text("observed"), result, point)
-    with cells.at((*place, "bandwidth")):
-        bandwidth = cells.positive(table["bandwidth"]) if "bandwidth" in table else None
-    likelihood = cells.choice(table, "likelihood", LIKELIHOODS, place)
+    table, place = budget.bayes, (Contents.bayes,)
+    result = cells.choice(table, PriorEntry.result, list(point.measurands), place)
+    with cells.at((*place, BayesEntry.observed)):
+        observed = _observed(table.observed, result, point)
+    with cells.at((*place, BayesEntry.bandwidth)):
+        bandwidth = cells.positive(table[BayesEntry.bandwidth]) if BayesEntry.bandwidth in table else None
+    likelihood = cells.choice(table, BayesEntry.likelihood, LIKELIHOODS, place)
     return BayesPlan(observed, result, likelihood, bandwidth, _prior(budget, prior_place(budget, index), result, point))
 
 
@@ -86,22 +92,22 @@ def _observed(name: str, result: str, point: PreparedPoint) -> int:
 
 
 def _prior(budget: Budget, place: Place, result: str, point: PreparedPoint) -> StatedPrior:
-    table = found if isinstance(found := budget.at(place), Table) else Table()
-    kind = cells.choice(table, "kind", list(PRIOR_KEYS), place)
-    for key in table.without("kind", *PRIOR_KEYS[kind]):
+    table = PriorEntry(found if isinstance(found := budget.at(place), Table) else None)
+    kind = cells.choice(table, PriorEntry.kind, list(PRIOR_KEYS), place)
+    for key in table.without(PriorEntry.kind, *PRIOR_KEYS[kind]):
         raise refuse(
             (*place, key),
             f"This does not belong to a {kind} prior, which takes {listed(PRIOR_KEYS[kind]) or 'nothing'}.",
         )
     for key in PRIOR_KEYS[kind]:
-        if key not in table and key != "components":
+        if key not in table and key != PriorEntry.components:
             raise refuse((*place, key), f"This is missing: a {kind} prior needs {listed(PRIOR_KEYS[kind])}.")
     if kind == "propagated":
-        with cells.at((*place, "result")):
-            source = table.text("result")
+        with cells.at((*place, PriorEntry.result)):
+            source = table.result
             return StatedPrior(kind, place, source=source, factor=_propagated_factor(source, result, point))
     if kind == "history":
-        values = cells.readings(table["values"], (*place, "values"))
+        values = cells.readings(table[PriorEntry.history], (*place, PriorEntry.history))
         return StatedPrior(kind, place, _fitted(values, table, place), values)
     return StatedPrior(kind, place, None if kind == "reference" else _shape(kind, table, place))
 
@@ -109,31 +115,33 @@ def _prior(budget: Budget, place: Place, result: str, point: PreparedPoint) -> S
 def _shape(kind: str, table: Table, place: Place) -> Prior:
     def number(key: str) -> float:
         with cells.at((*place, key)):
-            return (cells.positive if key == "u" else cells.number)(table[key])
+            return (cells.positive if key == PriorEntry.u else cells.number)(table[key])
 
     if kind == "vague":
-        if not 0 < number("upper") - number("lower") < 1e300:
-            raise refuse((*place, "upper"), f"The upper limit must be above the lower one, {number('lower'):g}.")
-        return Flat(number("lower"), number("upper"))
+        if not 0 < number(PriorEntry.upper) - number(PriorEntry.lower) < 1e300:
+            raise refuse(
+                (*place, PriorEntry.upper), f"The upper limit must be above the lower one, {number('lower'):g}."
+            )
+        return Flat(number(PriorEntry.lower), number(PriorEntry.upper))
     if kind == "normal":
-        return Mixture((1.0,), (number("value"),), (number("u"),))
+        return Mixture((1.0,), (number(PriorEntry.value),), (number(PriorEntry.u),))
     lists = {key: cells.readings(table[key], (*place, key)) for key in PRIOR_KEYS[kind]}
     for key, figures in lists.items():
-        if not 0 < len(figures) <= _MOST_COMPONENTS or len(figures) != len(lists["weights"]):
+        if not 0 < len(figures) <= _MOST_COMPONENTS or len(figures) != len(lists[PriorEntry.weights]):
             raise refuse((*place, key), f"Give as many weights, means and sds: from 1 to {_MOST_COMPONENTS} of each.")
-        if key != "means" and figures.min() <= 0:
+        if key != PriorEntry.means and figures.min() <= 0:
             raise refuse((*place, key), "Each of these must be above 0.")
     # Weights count in proportion, so that 3, 1 and 75, 25 mean the same.
-    lists["weights"] = lists["weights"] / lists["weights"].sum()
+    lists[PriorEntry.weights] = lists[PriorEntry.weights] / lists[PriorEntry.weights].sum()
     return Mixture(*(tuple(figures.tolist()) for figures in lists.values()))
 
 
 def _fitted(values: Array, table: Table, place: Place) -> Mixture:
     most = min(len(np.unique(values)) // 2, _MOST_COMPONENTS)
     if not most:
-        raise refuse((*place, "values"), "At least two different past values are needed.")
-    with cells.at((*place, "components")):
-        count = cells.number(table.get("components", float(min(3, most))))
+        raise refuse((*place, PriorEntry.history), "At least two different past values are needed.")
+    with cells.at((*place, PriorEntry.components)):
+        count = cells.number(table.get(PriorEntry.components, float(min(3, most))))
         if not (count.is_integer() and 1 <= count <= most):
             raise TextError(f"These past values can bear from 1 to {most} components, not {count:g}.")
     return fit_mixture(values, int(count))

@@ -11,11 +11,12 @@ from mugui.distributions import series
 from mugui.distributions.copulas import COPULAS, Archimedean, Elliptical, from_ranks
 from mugui.distributions.pearson import pearson_under
 from mugui.document import cells
-from mugui.document.budget import Budget, Table
+from mugui.document.budget import Budget
+from mugui.document.views import Contents, CorrelationEntry, InputEntry
 from mugui.preparation.inputs import Input
 from mugui.problems import BudgetError, Place, Problem, TextError, listed, refuse, suggestion
 
-MEASURES = ("r", "kendall", "spearman")
+MEASURES = (CorrelationEntry.r, CorrelationEntry.kendall, CorrelationEntry.spearman)
 ROUNDING_NOISE = 1e-9
 """An eigenvalue of a correlation matrix this far below 0 is still 0."""
 
@@ -51,9 +52,11 @@ def clusters_of(budget: Budget, inputs: Sequence[Input]) -> list[Cluster]:
     for index, row in enumerate(budget.correlations):
         with cells.collecting(problems):
             if row:
-                correlation = _correlation(row, ("correlations", index), slots, inputs)
+                correlation = _correlation(row, (Contents.correlations, index), slots, inputs)
                 if stated.setdefault(frozenset((correlation.first, correlation.second)), correlation) != correlation:
-                    raise refuse(("correlations", index, "between"), "This pair already has a correlation.")
+                    raise refuse(
+                        (Contents.correlations, index, CorrelationEntry.between), "This pair already has a correlation."
+                    )
     if problems:
         raise BudgetError(*problems)
     effective = [each for each in stated.values() if each.r and inputs[each.first].u and inputs[each.second].u]
@@ -86,7 +89,7 @@ def _groups(inputs: Sequence[Input], problems: list[Problem]) -> list[list[int]]
             by_name.setdefault(each.group, []).append(slot)
     for name, members in by_name.items():
         counts = {inputs[slot].name: len(inputs[slot].parameters.readings) for slot in members}
-        place = ("inputs", inputs[members[-1]].name, "group")
+        place = (Contents.inputs, inputs[members[-1]].name, InputEntry.group)
         if len(members) == 1:
             hint = suggestion(name, set(by_name) - {name})
             problems.append(Problem(place, f"No other input is in the group '{name}'.{hint}"))
@@ -96,9 +99,9 @@ def _groups(inputs: Sequence[Input], problems: list[Problem]) -> list[list[int]]
     return list(by_name.values())
 
 
-def _correlation(row: Table, place: Place, slots: Mapping[str, int], inputs: Sequence[Input]) -> Correlation:
-    names = [name for name in row.texts("between") if name]
-    with cells.at((*place, "between")):
+def _correlation(row: CorrelationEntry, place: Place, slots: Mapping[str, int], inputs: Sequence[Input]) -> Correlation:
+    names = [name for name in row.between if name]
+    with cells.at((*place, CorrelationEntry.between)):
         for name in names:
             if name not in slots:
                 raise TextError(f"There is no input '{name}'.{suggestion(name, slots)}")
@@ -108,13 +111,13 @@ def _correlation(row: Table, place: Place, slots: Mapping[str, int], inputs: Seq
         if inputs[first].group and inputs[first].group == inputs[second].group:
             raise TextError(f"{listed(names)} were read together, so their readings give the correlation. Remove this.")
     stated = [measure for measure in MEASURES if measure in row]
-    measure, name = next(iter(stated), "r"), cells.choice(row, "copula", COPULAS, place)
+    measure, name = next(iter(stated), CorrelationEntry.r), cells.choice(row, CorrelationEntry.copula, COPULAS, place)
     with cells.at((*place, measure)):
         if len(stated) != 1:
             raise TextError("Give one of r, kendall and spearman." if stated else "The coefficient is missing.")
         if abs(coefficient := cells.number(row[measure])) > 1:
             raise TextError(f"A correlation coefficient lies from -1 to 1, not {coefficient:g}.")
-        if measure == "r":
+        if measure == CorrelationEntry.r:
             if name != "gaussian":
                 raise TextError(f"A {name.title()} copula takes Kendall's or Spearman's coefficient, not Pearson's r.")
             return Correlation(first, second, coefficient, (*place, measure))

@@ -10,9 +10,10 @@ from mugui.distributions.base import Distribution
 from mugui.distributions.family import Family, Field, Link, ParameterError, Parameters
 from mugui.distributions.registry import FIELDS
 from mugui.document import cells
-from mugui.document.budget import Budget, Table
+from mugui.document.budget import Budget
 from mugui.document.entries import LARGEST, READERS, family_of, form_and_misfits, stated_dof, why_no_family, width
 from mugui.document.traceability import with_drift
+from mugui.document.views import AT_POINTS, Contents, InputEntry
 from mugui.expressions.parser import is_name
 from mugui.expressions.specifications import specification
 from mugui.expressions.specifications.amounts import NoOwnValue, Subject
@@ -27,7 +28,7 @@ _MOST_JOINT_READINGS = 500
 @dataclass(frozen=True, eq=False)
 class Input:
     name: str
-    entry: Table
+    entry: InputEntry
     """As in the budget, with the point's value or readings put in."""
     family: Family
     parameters: Parameters
@@ -45,16 +46,16 @@ class Input:
 
     @property
     def unit(self) -> str:
-        return self.entry.text("unit").strip()
+        return self.entry.unit
 
     @property
     def group(self) -> str:
-        return self.entry.text("group")
+        return self.entry.group
 
 
 def threshold_input(budget: Budget, name: str) -> str | None:
     """The input that this one names as its threshold."""
-    other = budget.inputs.table(name).text("threshold").strip()
+    other = budget.input(name).text(InputEntry.threshold).strip()
     return other if other in budget.inputs else None
 
 
@@ -63,8 +64,8 @@ class Inputs:
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self.units = {name: budget.inputs.table(name).text("unit").strip() for name in budget.inputs}
-        self.converts = budget.model.text("units") != "labels"
+        self.units = {name: budget.input(name).unit for name in budget.inputs}
+        self.converts = budget.model.units != "labels"
         self._largest: dict[str, float] = {}
         self.invariant: dict[str, Input] = {}
         """Those that have been resolved, and that no point can change."""
@@ -104,11 +105,11 @@ class PointInputs:
 
     def all(self, problems: list[Problem]) -> dict[str, Input]:
         """Those that are sound; the faults of the others go to `problems`."""
-        for key in ("values", "readings"):
+        for key in AT_POINTS.values():
             for name in self._point.table(key):
                 if name not in self._budget.inputs:
                     message = f"There is no input '{name}'.{suggestion(name, self._budget.inputs)}"
-                    problems.append(Problem(("points", self._index, key, name), message))
+                    problems.append(Problem((Contents.points, self._index, key, name), message))
         found = {}
         for name in self._budget.inputs:
             with cells.collecting(problems):
@@ -127,16 +128,18 @@ class PointInputs:
 
     def estimate(self, name: str) -> float:
         entry = self._entry(name)
-        if "value" in entry:
-            return self._read(name, entry, FIELDS["value"])
+        if InputEntry.value in entry:
+            return self._read(name, entry, FIELDS[InputEntry.value])
         family = family_of(entry)
         if family and not family.name:  # Known without the pooled standard deviation, which may refer to it.
-            readings = cells.readings(entry["readings"], self._place(name, "readings"))
+            readings = cells.readings(entry.readings, self._place(name, InputEntry.readings))
             if len(readings):
                 return series.mean(readings)
         return (
             0.0
-            if family and "value" in form_and_misfits(family.name, tuple(entry))[0].keys and "lower" not in entry
+            if family
+            and InputEntry.value in form_and_misfits(family.name, tuple(entry))[0].keys
+            and InputEntry.lower not in entry
             else self.input(name).estimate
         )
 
@@ -146,37 +149,41 @@ class PointInputs:
 
         return Subject(unit, self._shared.units, self.estimate, own_value, resolution, self._shared.converts, notify)
 
-    def _entry(self, name: str) -> Table:
+    def _entry(self, name: str) -> InputEntry:
         entry = with_drift(self._budget, name)
-        for key, at_point in (("value", "values"), ("readings", "readings")):
+        for key, at_point in AT_POINTS.items():
             if name in (replacements := self._point.table(at_point)):
                 entry = entry.put(key, replacements[name])
-        if name in self._budget.set_at_points["readings"] and "readings" not in entry and "distribution" not in entry:
-            return entry.put("readings", ())
+        if (
+            name in self._budget.read_at_points
+            and InputEntry.readings not in entry
+            and InputEntry.distribution not in entry
+        ):
+            return entry.put(InputEntry.readings, ())
         return entry
 
     def _place(self, name: str, key: str) -> Place:
         """Where the user can mend this key."""
-        at_point = {"value": "values", "readings": "readings"}.get(key, "")
-        awaited = key == "readings" and self._budget.points and not self._budget.inputs.table(name).get(key)
+        at_point = AT_POINTS.get(key, "")
+        awaited = key == InputEntry.readings and self._budget.points and not self._budget.input(name).get(key)
         if name in self._point.table(at_point) or awaited:
-            return "points", self._index, at_point, name
-        return "inputs", name, key
+            return Contents.points, self._index, at_point, name
+        return Contents.inputs, name, key
 
     def _resolve(self, name: str) -> Input:
         if not is_name(name):
-            raise refuse(("inputs", name), "A name starts with a letter and has only letters, digits and '_'.")
+            raise refuse((Contents.inputs, name), "A name starts with a letter and has only letters, digits and '_'.")
         entry = self._entry(name)
         family = family_of(entry)
         if family is None:
-            raise refuse(("inputs", name, "distribution"), why_no_family(entry))
+            raise refuse((Contents.inputs, name, InputEntry.distribution), why_no_family(entry))
         form, misfits = form_and_misfits(family.name, tuple(entry))
         problems = [Problem(self._place(name, key), message) for key, message in misfits.items()]
         numbers, texts, readings = {}, {}, np.empty(0)
         link = None
         if family.unit and self._shared.units[name] not in ("", family.unit):
             message = f"The {family.name} distribution is in {family.unit}. Change the unit to that."
-            problems.append(Problem(("inputs", name, "unit"), message))
+            problems.append(Problem((Contents.inputs, name, InputEntry.unit), message))
         for field in form.fields:
             with cells.collecting(problems):
                 if field.kind == "threshold" and field.key in entry:
@@ -189,14 +196,14 @@ class PointInputs:
                     numbers[field.key] = self._read(name, entry, field)
         resolution = None
         with cells.collecting(problems):
-            resolution = self._resolution(name, entry) if "resolution" in entry else None
+            resolution = self._resolution(name, entry) if InputEntry.resolution in entry else None
         with cells.collecting(problems):
-            if (dof := stated_dof(entry, ("inputs", name))) is not None:
+            if (dof := stated_dof(entry, (Contents.inputs, name))) is not None:
                 numbers["dof"] = dof
         if problems:
             raise BudgetError(*problems)
         if len(readings) and np.abs(readings).max() > LARGEST:
-            raise refuse(self._place(name, "readings"), f"A reading is beyond ±{LARGEST:g}.")
+            raise refuse(self._place(name, InputEntry.readings), f"A reading is beyond ±{LARGEST:g}.")
         parameters = Parameters(numbers, readings, texts, link)
         try:
             distribution = family.build(parameters)
@@ -204,23 +211,23 @@ class PointInputs:
             raise refuse(self._place(name, error.key), str(error)) from None
         dof = distribution.dof if family.dof_is_shape else numbers.get("dof", distribution.dof)
         found = Input(name, entry, family, parameters, distribution, dof, resolution)
-        if not any(name in names for names in (*self._budget.set_at_points.values(), self._specifying)):
+        if not any(
+            name in names for names in (self._budget.assigned_at_points, self._budget.read_at_points, self._specifying)
+        ):
             self._shared.invariant[name] = found
         return found
 
-    def _link(self, name: str, entry: Table, field: Field, different_readings: int) -> Link | None:
+    def _link(self, name: str, entry: InputEntry, field: Field, different_readings: int) -> Link | None:
         """None for a threshold that is a fixed figure."""
         place, other = self._place(name, field.key), threshold_input(self._budget, name)
         if other is None:
             for mentioned in specification.mentions(
                 entry.text(field.key), self._shared.units[name], self._shared.units
             ):
-                if self._budget.inputs.table(mentioned).text("distribution") != "constant" and (
-                    mentioned in self._budget.inputs
-                ):
+                if self._budget.input(mentioned).distribution != "constant" and (mentioned in self._budget.inputs):
                     raise refuse(place, f"A formula would lose the uncertainty of {mentioned}. Give its name alone.")
             return None
-        if "threshold" in self._budget.inputs.table(other):
+        if InputEntry.threshold in self._budget.input(other):
             raise refuse(place, f"{other} has a threshold itself, and no upper limit. Name an input that has limits.")
         self._read(name, entry, field)  # Refuses units that do not convert.
         distribution, units = self.input(other).distribution, self._shared.units
@@ -230,7 +237,7 @@ class PointInputs:
         factor = parse_unit(units[other]).per(parse_unit(units[name])) if converts else 1.0
         return Link(other, factor, factor * distribution.support[1])
 
-    def _read(self, name: str, entry: Table, field: Field) -> float:
+    def _read(self, name: str, entry: InputEntry, field: Field) -> float:
         value = entry[field.key]
         if type(value) is float and field.kind in ("position", "width") and 0 <= value <= LARGEST:
             return value
@@ -245,7 +252,7 @@ class PointInputs:
                 raise TextError(f"This is beyond ±{LARGEST:g}.")
             return figure
 
-    def _specified(self, name: str, entry: Table, field: Field, text: str) -> float:
+    def _specified(self, name: str, entry: InputEntry, field: Field, text: str) -> float:
         place = self._place(name, field.key)
         if place in self._pending:
             raise TextError(f"This depends on itself: the estimate of {name} is needed to work it out.")
@@ -266,7 +273,7 @@ class PointInputs:
             return value
         raise NoOwnValue(f"The value of {name} is 0, so a share of it is 0. Say what it is a share of: '… of NAME'.")
 
-    def _resolution(self, name: str, entry: Table) -> float:
-        if "resolution" not in entry:
+    def _resolution(self, name: str, entry: InputEntry) -> float:
+        if InputEntry.resolution not in entry:
             raise TextError(f"To count digits, {name} needs a resolution: the value of its last digit.")
-        return self._read(name, entry, Field("resolution", "Resolution", "width"))
+        return self._read(name, entry, Field(InputEntry.resolution, "Resolution", "width"))

@@ -5,8 +5,10 @@ from typing import NoReturn
 
 from mugui.distributions.student import coverage_probability
 from mugui.document import cells
-from mugui.document.budget import Budget, Table
+from mugui.document.budget import Budget
 from mugui.document.entries import width
+from mugui.document.table import Table
+from mugui.document.views import Contents, CoverageEntry, ResultEntry
 from mugui.expressions.specifications import specification
 from mugui.preparation.inputs import PointInputs
 from mugui.preparation.tolerances import Tolerance, tolerance_of
@@ -15,7 +17,6 @@ from mugui.problems import Place, TextError, refuse, suggestion
 STATED_METHODS = ("gum", "mc", "bayes")
 INTERVALS = ("symmetric", "shortest")
 ROUNDINGS = ("nearest", "up", "five-percent")
-STAGES = ("as-found", "as-left")
 DEFAULT_PROBABILITY = 0.9545
 _HIGHEST_PROBABILITY = 1 - 1e-12
 
@@ -50,34 +51,36 @@ def default_interval(method: str) -> str:
 
 
 def coverage_of(budget: Budget) -> Coverage:
-    table = budget.content.table("coverage")
-    if "k" not in table:
-        with cells.at(("coverage", "probability")):
-            return Coverage(min(cells.probability(table.get("probability", DEFAULT_PROBABILITY)), _HIGHEST_PROBABILITY))
-    with cells.at(("coverage", "k")):
-        if "probability" in table:
+    table = budget.coverage
+    if CoverageEntry.k not in table:
+        with cells.at((Contents.coverage, CoverageEntry.probability)):
+            return Coverage(
+                min(cells.probability(table.get(CoverageEntry.probability, DEFAULT_PROBABILITY)), _HIGHEST_PROBABILITY)
+            )
+    with cells.at((Contents.coverage, CoverageEntry.k)):
+        if CoverageEntry.probability in table:
             raise TextError("Give k or the probability, not both.")
-        k = cells.positive(table["k"])
+        k = cells.positive(table[CoverageEntry.k])
     return Coverage(min(coverage_probability(k), _HIGHEST_PROBABILITY), k)
 
 
 def measurand_of(budget: Budget, name: str, unit: str, inputs: PointInputs) -> Measurand:
-    entry, place = budget.results.table(name), ("results", name)
+    entry, place = budget.result(name), (Contents.results, name)
     figures = _Figures(entry, place, unit, inputs)
-    for shown in entry.texts("show"):
+    for shown in entry.show:
         if shown not in budget.inputs:
-            raise refuse((*place, "show"), f"There is no input '{shown}'.{suggestion(shown, budget.inputs)}")
-    method = cells.choice(entry, "method", STATED_METHODS, place)
+            raise refuse((*place, ResultEntry.show), f"There is no input '{shown}'.{suggestion(shown, budget.inputs)}")
+    method = cells.choice(entry, ResultEntry.method, STATED_METHODS, place)
     return Measurand(
         name=name,
-        description=entry.text("description"),
+        description=entry.description,
         unit=unit,
         method=method,
-        interval=cells.choice(entry, "interval", INTERVALS, place, default=""),
-        rounding=cells.choice(entry, "rounding", ROUNDINGS, place),
-        resolution=figures.width("resolution"),
-        show=entry.texts("show"),
-        cmc=figures.width("cmc"),
+        interval=cells.choice(entry, ResultEntry.interval, INTERVALS, place, default=""),
+        rounding=cells.choice(entry, ResultEntry.rounding, ROUNDINGS, place),
+        resolution=figures.width(ResultEntry.resolution),
+        show=entry.show,
+        cmc=figures.width(ResultEntry.cmc),
         tolerance=tolerance_of(entry, place, figures.width, figures.position),
     )
 
@@ -109,6 +112,6 @@ class _Figures:
         raise TextError("Say what this is a share of, as in '0.05 % of V_set'.")
 
     def _digit(self) -> float:
-        if self._reading == "resolution" or (resolution := self.width("resolution")) is None:
+        if self._reading == ResultEntry.resolution or (resolution := self.width(ResultEntry.resolution)) is None:
             raise TextError("To count digits, the result needs a resolution: the value of the last digit.")
         return resolution

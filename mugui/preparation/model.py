@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from mugui.document import cells
 from mugui.document.budget import Budget
 from mugui.document.equations import parsed_equations, result_names
+from mugui.document.views import Contents, InputEntry, ModelEntry, ResultEntry
 from mugui.expressions.decibels import as_level, is_decibel
 from mugui.expressions.dimensions import AmbiguousTemperature, Converter, Measured, measured_input
 from mugui.expressions.parser import is_name
@@ -64,11 +65,11 @@ class Model:
 
 def build_model(inputs: Inputs) -> Model:
     budget, problems = inputs.budget, list[Problem]()
-    cells.choice(budget.model, "units", ("convert", "labels"), ("model",))
+    cells.choice(budget.model, ModelEntry.units, ("convert", "labels"), (Contents.model,))
     names = result_names(budget)
-    stated = {name: budget.results.table(name).text("unit").strip() for name in [*names, *budget.results]}
-    units = _parsed_units(inputs.units if inputs.converts else {}, "inputs", problems)
-    targets = _parsed_units(stated if inputs.converts else {}, "results", problems)
+    stated = {name: budget.result(name).unit for name in [*names, *budget.results]}
+    units = _parsed_units(inputs.units if inputs.converts else {}, Contents.inputs, problems)
+    targets = _parsed_units(stated if inputs.converts else {}, ModelEntry.results, problems)
     definitions = _ordered(budget, names, problems) if budget.has_equations else []
     if problems:
         raise BudgetError(*problems)
@@ -83,7 +84,7 @@ def _parsed_units(texts: Mapping[str, str], table: str, problems: list[Problem])
     units = {}
     for name, text in texts.items():
         if text:
-            with cells.collecting(problems), cells.at((table, name, "unit")):
+            with cells.collecting(problems), cells.at((table, name, InputEntry.unit)):
                 units[name] = parse_unit(text)
     return units
 
@@ -95,7 +96,7 @@ def _ordered(budget: Budget, results: Sequence[str], problems: list[Problem]) ->
         return []
     defined: dict[str, Definition] = {}
     for index, equation in equations.items():
-        name, place = equation.target.name, ("model", "equations", index)
+        name, place = equation.target.name, (Contents.model, ModelEntry.equations, index)
         if name in defined or name in budget.inputs:
             other = "defined by an earlier equation" if name in defined else "an input, so no equation can define it"
             problems.append(Problem(place, f"{name} is {other}.", equation.text, equation.target.span))
@@ -108,11 +109,15 @@ def _ordered(budget: Budget, results: Sequence[str], problems: list[Problem]) ->
                 problems.append(Problem(definition.place, message, definition.text, use.span))
     for name in results:
         if name not in defined and not problems:
-            problems.append(Problem(("model", "results"), f"No equation defines '{name}'.{suggestion(name, defined)}"))
+            problems.append(
+                Problem(
+                    (Contents.model, ModelEntry.results), f"No equation defines '{name}'.{suggestion(name, defined)}"
+                )
+            )
     for name in budget.inputs:
-        if "sensitivity" in budget.inputs.table(name):
+        if InputEntry.sensitivity in budget.input(name):
             message = "The equations give the sensitivities. Remove this one, or put the factor in the equation."
-            problems.append(Problem(("inputs", name, "sensitivity"), message))
+            problems.append(Problem((Contents.inputs, name, InputEntry.sensitivity), message))
     uses = {
         name: [use.name for use in names_in(each.expression) if use.name in defined] for name, each in defined.items()
     }
@@ -165,21 +170,24 @@ class _Conversion:
         """Without equations, the one result is the sum of sensitivity × input."""
         name, rows = names[0], self._budget.inputs
         if len(names) > 1 or name in rows or not is_name(name):
-            raise refuse(("model", "results"), "Without equations there is one result, with a name that no input has.")
+            raise refuse(
+                (Contents.model, ModelEntry.results),
+                "Without equations there is one result, with a name that no input has.",
+            )
         if not rows:
-            raise refuse(("inputs",), "The budget is empty. Type an equation, or add an input.")
+            raise refuse((Contents.inputs,), "The budget is empty. Type an equation, or add an input.")
         problems: list[Problem] = []
         weighted: list[tuple[float, Node]] = []
         for row in rows:
-            if (sensitivity := rows.table(row).get("sensitivity")) is not None:
-                with cells.collecting(problems), cells.at(("inputs", row, "sensitivity")):
+            if (sensitivity := rows.table(row).get(InputEntry.sensitivity)) is not None:
+                with cells.collecting(problems), cells.at((Contents.inputs, row, InputEntry.sensitivity)):
                     weighted.append((cells.number(sensitivity), Name(row)))
         if problems:
             raise BudgetError(*problems)
-        plain = [row for row in rows if "sensitivity" not in rows.table(row)]
+        plain = [row for row in rows if InputEntry.sensitivity not in rows.table(row)]
         total, natural = self._sum_of_rows(name, plain)
         expression = Sum(((1.0, total), *weighted))
-        definition = Definition(name, expression, ("model",), f"{name} = the sum of sensitivity × input")
+        definition = Definition(name, expression, (Contents.model,), f"{name} = the sum of sensitivity × input")
         return self._model([definition], {name: Name(name)}, {name: stated[name] or natural})
 
     def _sum_of_rows(self, name: str, rows: Sequence[str]) -> tuple[Node, str]:
@@ -190,7 +198,7 @@ class _Conversion:
         wanted = self._targets.get(name, first)
         misfits = [
             Problem(
-                ("inputs", row, "unit"),
+                (Contents.inputs, row, InputEntry.unit),
                 f"{row} is {unit.described} and the result is {wanted.described}. "
                 "Give the row a unit that converts, or a sensitivity in result units per row unit.",
             )
@@ -208,13 +216,14 @@ class _Conversion:
         try:
             return self._converter.express(measured, target), str(target)
         except TextError as error:
-            raise self._located(error, ("results", name, "unit"), "") from None
+            raise self._located(error, (Contents.results, name, ResultEntry.unit), "") from None
 
     def _located(self, error: TextError, place: Place, text: str) -> BudgetError:
         """A question about temperatures is answered in the inputs' unit cells."""
         names = error.names if isinstance(error, AmbiguousTemperature) else ()
         return BudgetError(
-            error.at(place, text), *(Problem(("inputs", name, "unit"), str(error)) for name in names[:1])
+            error.at(place, text),
+            *(Problem((Contents.inputs, name, InputEntry.unit), str(error)) for name in names[:1]),
         )
 
     def _note_unused(self, definitions: Sequence[Definition], names: Sequence[str]) -> None:
@@ -224,7 +233,7 @@ class _Conversion:
                 used.update(use.name for use in names_in(definition.expression))
         rows = self._budget.inputs
         used.update([other for row in rows if row in used and (other := threshold_input(self._budget, row))])
-        idle = [row for row in rows if row not in used and rows.table(row).text("distribution") != "constant"]
+        idle = [row for row in rows if row not in used and rows.entry(row).distribution != "constant"]
         if idle:
             text = (
                 f"No result depends on {listed(idle)}, so that uncertainty is not in the budget. Check the equations."
@@ -234,8 +243,8 @@ class _Conversion:
     def _model(self, definitions: Sequence[Definition], outputs: Mapping[str, Node], units: Mapping[str, str]) -> Model:
         defined = {definition.name for definition in definitions}
         for name in self._budget.results:
-            if name not in defined and self._budget.results.table(name):
-                raise refuse(("results", name), f"The model has no result '{name}'.{suggestion(name, defined)}")
+            if name not in defined and self._budget.result(name):
+                raise refuse((Contents.results, name), f"The model has no result '{name}'.{suggestion(name, defined)}")
         notices = self._notices + [Notice("temperature-reading", text) for text in self._converter.explanations]
         return Model(list(self._budget.inputs), definitions, outputs, units, notices)
 

@@ -7,9 +7,10 @@ from functools import cached_property
 
 from mugui.document import cells, traceability
 from mugui.document.budget import Budget
+from mugui.document.views import STAGES, Contents, Point
 from mugui.preparation.dependence import Cluster, clusters_of
 from mugui.preparation.inputs import Input, Inputs
-from mugui.preparation.measurands import STAGES, Coverage, Measurand, coverage_of, measurand_of
+from mugui.preparation.measurands import Coverage, Measurand, coverage_of, measurand_of
 from mugui.preparation.model import Compiled, Model, build_model
 from mugui.problems import BudgetError, Notice, Problem
 
@@ -67,7 +68,7 @@ class Preparer:
         inputs = list(by_name.values())
         clusters, measurands = [], {}
         with cells.collecting(problems):
-            cells.choice(budget.point(index), "stage", STAGES, ("points", index))
+            cells.choice(budget.point(index), Point.stage, STAGES, (Contents.points, index))
         with cells.collecting(problems):
             clusters = clusters_of(budget, inputs) if len(inputs) == len(budget.inputs) else []
         if self._model is None or self._coverage is None:

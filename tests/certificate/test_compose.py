@@ -3,8 +3,8 @@ import pytest
 from mugui.certificate.content.blocks import Figure, ResultTable
 from mugui.certificate.content.compose import compose
 from mugui.certificate.content.wording import load_wording, wording_for
-from mugui.document.budget import freeze
 from mugui.document.file import digest
+from mugui.document.table import freeze
 from mugui.evaluation.evaluate import Settings, evaluate
 from mugui.methods.montecarlo.results import Sampling
 from tests.certificate.jobs import adjusted_meter, budget, meter

@@ -10,7 +10,7 @@ from mugui.certificate.dcc import dcc, dcc_notices
 from mugui.certificate.dcc.units import dsi_unit
 from mugui.certificate.issue import prepare_issue
 from mugui.document import file
-from mugui.document.budget import freeze
+from mugui.document.table import freeze
 from mugui.methods.montecarlo.results import Sampling
 from mugui.paths import RESOURCES
 from mugui.problems import BudgetError, TextError

@@ -5,18 +5,17 @@ import sys
 import pytest
 
 from mugui.certificate.content.details import FIELDS, detail_problems, missing_details, parse_date
-from mugui.document import schema
-from mugui.document.budget import freeze
+from mugui.document.views import Details
 from tests.certificate.jobs import DETAILS
 
 
 def test_the_form_has_each_key_of_the_file_once():
-    assert sorted(field.key for field in FIELDS) == sorted(schema.CERTIFICATE)
+    assert sorted(field.key for field in FIELDS) == sorted(Details.KEYS)
 
 
 def test_a_blank_required_field_is_missing():
-    assert missing_details(freeze(DETAILS)) == []
-    assert missing_details(freeze(DETAILS | {"customer": " \n", "maker": ""})) == ["Customer"]
+    assert missing_details(Details(DETAILS)) == []
+    assert missing_details(Details(DETAILS | {"customer": " \n", "maker": ""})) == ["Customer"]
 
 
 @pytest.mark.parametrize(
@@ -43,7 +42,7 @@ def test_a_date_that_can_mean_one_day_is_read(text):
     ],
 )
 def test_a_bad_detail_is_named_with_its_cause(key, text, cause):
-    [problem] = detail_problems(freeze(DETAILS | {key: text}))
+    [problem] = detail_problems(Details(DETAILS | {key: text}))
     assert problem.place == ("certificate", key)
     assert cause in problem.message
 

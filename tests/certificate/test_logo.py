@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from mugui.certificate.content.logo import logo_of, logo_text
-from mugui.document.budget import freeze
+from mugui.document.views import Details
 from mugui.problems import BudgetError
 
 
@@ -14,7 +14,7 @@ from mugui.problems import BudgetError
 )
 def test_a_large_logo_is_scaled_down_and_keeps_its_shape_and_shade(tmp_path, name, mode, colour):
     Image.new(mode, (3200, 400), colour).save(tmp_path / name)
-    picture = Image.open(io.BytesIO(logo_of(freeze({"logo": logo_text(tmp_path / name)}))))
+    picture = Image.open(io.BytesIO(logo_of(Details({"logo": logo_text(tmp_path / name)}))))
     assert picture.size == (800, 100)
     assert picture.getpixel((5, 5)) == pytest.approx((128, 128, 128), abs=1)
 
@@ -24,4 +24,4 @@ def test_a_large_logo_is_scaled_down_and_keeps_its_shape_and_shade(tmp_path, nam
 )
 def test_what_is_no_picture_is_refused(text, cause):
     with pytest.raises(BudgetError, match=cause):
-        logo_of(freeze({"logo": text}))
+        logo_of(Details({"logo": text}))

@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 from mugui.document import file
-from mugui.document.budget import freeze
+from mugui.document.table import freeze
 from mugui.paths import RESOURCES
 from tests.certificate.jobs import budget, exported
 from tests.certificate.test_compose import composed

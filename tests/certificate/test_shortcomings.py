@@ -5,7 +5,7 @@ import pytest
 from mugui.certificate.issue import prepare_issue
 from mugui.cli import main
 from mugui.document import file
-from mugui.document.budget import freeze
+from mugui.document.table import freeze
 from mugui.methods.montecarlo.results import Sampling
 from mugui.problems import BudgetError
 from tests.certificate.jobs import budget

@@ -11,7 +11,8 @@ import pytest
 
 from mugui import limits
 from mugui.document import file, schema
-from mugui.document.budget import Budget, freeze
+from mugui.document.budget import Budget
+from mugui.document.table import freeze
 from mugui.document.toml.long_lists import parse_toml
 from mugui.problems import BudgetError
 from tests.support import by_gum

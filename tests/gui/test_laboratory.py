@@ -4,7 +4,8 @@ from pathlib import Path
 from openpyxl import load_workbook
 from PIL import Image
 
-from mugui.document.budget import Budget, freeze
+from mugui.document.budget import Budget
+from mugui.document.table import freeze
 
 
 def test_the_laboratory_is_entered_once(user, tmp_path):

@@ -1,5 +1,4 @@
 import pytest
-from tests.budget.test_standards import ID, ZENER, job
 
 from mugui.document import file
 from mugui.document.standard import shown
@@ -9,6 +8,7 @@ from mugui.gui.dialogs.standards import open_standards
 from mugui.gui.dialogs.standards.folder import set_register_folder
 from mugui.laboratory import register
 from tests.gui.user import column_of
+from tests.laboratory.test_standards import ID, ZENER, job
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from mugui.distributions.registry import FAMILIES
-from mugui.document.budget import freeze
+from mugui.document.table import freeze
 from mugui.evaluation.evaluate import Settings, evaluate
 from mugui.evaluation.figures import figures
 from mugui.evaluation.report import report

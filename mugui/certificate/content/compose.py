@@ -12,8 +12,8 @@ from mugui.certificate.content.shortcomings import shortcomings
 from mugui.certificate.content.standards import standard_blocks
 from mugui.certificate.content.stated import titles, under
 from mugui.certificate.content.wording import Wording
-from mugui.document.budget import Table
 from mugui.document.file import digest
+from mugui.document.views import Details
 from mugui.evaluation.evaluate import Evaluation
 from mugui.version import __version__
 
@@ -67,14 +67,14 @@ def _in_one_language(evaluations: Sequence[Evaluation], words: Wording) -> Certi
         "remarks": paragraph("remarks"),
         "authorisation": [*entries("issued"), *signatures],
     }
-    number = " ".join(table.text("number").split())
+    number = " ".join(table.number.split())
     reasons = tuple(shortcomings(evaluations, words))
     return Certificate(
         title=words("certificate.title"),
         subject=budgets[0].title if len(budgets) == 1 else "",
         identity=words("certificate.number", number=number) if number else words("certificate.no_number"),
         page_numbering=words("certificate.page", page="{page}", pages="{pages}"),
-        paper=details.chosen(table.text("paper"), details.PAPERS),
+        paper=details.chosen(table.paper, details.PAPERS),
         draft=Draft(words("certificate.draft"), words("certificate.draft_reasons"), reasons) if reasons else None,
         sections=tuple(Section(key, words(f"headings.{key}"), tuple(found)) for key, found in blocks.items() if found),
         record=_record(evaluations, words),
@@ -84,7 +84,7 @@ def _in_one_language(evaluations: Sequence[Evaluation], words: Wording) -> Certi
     )
 
 
-def _printed(table: Table, key: str, words: Wording) -> str:
+def _printed(table: Details, key: str, words: Wording) -> str:
     text = table.text(key).strip()
     return words.date(details.parse_date(text)) if text and _FIELDS[key].kind == "date" else text
 

@@ -7,13 +7,13 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from mugui.certificate.content.blocks import Block, Entry, Paragraph
 from mugui.certificate.content.stated import Stated, all_stated, point_names, titles, under, was_adjusted
 from mugui.certificate.content.wording import Wording
+from mugui.document.views import STAGES
 from mugui.evaluation.conformity import Conformity, Limits, decide, worst
 from mugui.evaluation.evaluate import Evaluation
 from mugui.evaluation.rounding import decimal
 from mugui.evaluation.stages import overall_verdicts, sections_not_found
 from mugui.evaluation.statement import Statement
 from mugui.expressions.units import uncertainty_unit
-from mugui.preparation.measurands import STAGES
 from mugui.preparation.tolerances import Tolerance
 
 _WIDE = Context(prec=700)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from mugui.document.budget import Table
+from mugui.document.views import Contents, Details
 from mugui.problems import Problem, TextError, listed
 from mugui.text.dates import parse_date as parse_date
 
@@ -24,63 +24,77 @@ class Field:
 
 
 FIELDS = (
-    Field("laboratory", "Laboratory", "lines", "Laboratory", required=True),
-    Field("accreditation", "Accreditation", "line", "Laboratory"),
-    Field("country", "Country code (DCC)", "line", "Laboratory"),
-    Field("logo", "Logo", "picture", "Laboratory"),
-    Field("language", "Language", "language", "Laboratory"),
-    Field("paper", "Paper", "choice", "Laboratory", choices=PAPERS),
-    Field("template", "Excel template", "file", "Laboratory"),
-    Field("number", "Certificate number", "line", "Certificate", required=True),
-    Field("customer", "Customer", "lines", "Certificate", required=True),
-    Field("include", "Further budgets", "files", "Certificate"),
-    Field("item", "Item", "line", "Item", required=True),
-    Field("maker", "Maker", "line", "Item"),
-    Field("model", "Model", "line", "Item"),
-    Field("serial", "Serial number", "line", "Item", required=True),
-    Field("condition", "Condition on receipt", "line", "Item"),
-    Field("received", "Date of receipt", "date", "Calibration"),
-    Field("calibrated", "Date of calibration", "date", "Calibration", required=True),
-    Field("place", "Place of calibration", "line", "Calibration"),
-    Field("site", "Site", "choice", "Calibration", choices=("not stated", "laboratory", "customer", "other")),
-    Field("procedure", "Procedure", "lines", "Calibration", required=True),
-    Field("conditions", "Environmental conditions", "lines", "Calibration", required=True),
-    Field("traceability", "Traceability", "lines", "Calibration", required=True),
-    Field("unaffected", "Not repeated, because", "lines", "Calibration"),
-    Field("remarks", "Remarks", "lines", "Calibration"),
-    Field("technician", "Calibrated by", "line", "Issue"),
-    Field("approver", "Authorised by", "line", "Issue", required=True),
-    Field("issued", "Date of issue", "date", "Issue", required=True),
-    Field("recalibration", "Recalibration due", "date", "Issue"),
-    Field("replaces", "Replaces certificate", "line", "Amendment"),
-    Field("amendment_reason", "Change and reason", "lines", "Amendment"),
+    Field(Details.laboratory, "Laboratory", "lines", "Laboratory", required=True),
+    Field(Details.accreditation, "Accreditation", "line", "Laboratory"),
+    Field(Details.country, "Country code (DCC)", "line", "Laboratory"),
+    Field(Details.logo, "Logo", "picture", "Laboratory"),
+    Field(Details.language, "Language", "language", "Laboratory"),
+    Field(Details.paper, "Paper", "choice", "Laboratory", choices=PAPERS),
+    Field(Details.template, "Excel template", "file", "Laboratory"),
+    Field(Details.number, "Certificate number", "line", "Certificate", required=True),
+    Field(Details.customer, "Customer", "lines", "Certificate", required=True),
+    Field(Details.include, "Further budgets", "files", "Certificate"),
+    Field(Details.item, "Item", "line", "Item", required=True),
+    Field(Details.maker, "Maker", "line", "Item"),
+    Field(Details.model, "Model", "line", "Item"),
+    Field(Details.serial, "Serial number", "line", "Item", required=True),
+    Field(Details.condition, "Condition on receipt", "line", "Item"),
+    Field(Details.received, "Date of receipt", "date", "Calibration"),
+    Field(Details.calibrated, "Date of calibration", "date", "Calibration", required=True),
+    Field(Details.place, "Place of calibration", "line", "Calibration"),
+    Field(
+        Details.site,
+        "Site",
+        "choice",
+        "Calibration",
+        choices=("not stated", Details.laboratory, Details.customer, "other"),
+    ),
+    Field(Details.procedure, "Procedure", "lines", "Calibration", required=True),
+    Field(Details.conditions, "Environmental conditions", "lines", "Calibration", required=True),
+    Field(Details.traceability, "Traceability", "lines", "Calibration", required=True),
+    Field(Details.unaffected, "Not repeated, because", "lines", "Calibration"),
+    Field(Details.remarks, "Remarks", "lines", "Calibration"),
+    Field(Details.technician, "Calibrated by", "line", "Issue"),
+    Field(Details.approver, "Authorised by", "line", "Issue", required=True),
+    Field(Details.issued, "Date of issue", "date", "Issue", required=True),
+    Field(Details.recalibration, "Recalibration due", "date", "Issue"),
+    Field(Details.replaces, "Replaces certificate", "line", "Amendment"),
+    Field(Details.amendment_reason, "Change and reason", "lines", "Amendment"),
 )
 
 _LONGEST_NUMBER = 80
 """It stands in the page footer, which Excel limits to 255 characters."""
 
 
-_AMENDMENT = ("replaces", "amendment_reason")
-_DATE_ORDER = (("received", "calibrated", "issued"), ("calibrated", "recalibration"))
-_DATE_NAMES = {"received": "receipt", "calibrated": "calibration", "issued": "issue", "recalibration": "recalibration"}
+_AMENDMENT = (Details.replaces, Details.amendment_reason)
+_DATE_ORDER = ((Details.received, Details.calibrated, Details.issued), (Details.calibrated, Details.recalibration))
+_DATE_NAMES = {
+    Details.received: "receipt",
+    Details.calibrated: "calibration",
+    Details.issued: "issue",
+    Details.recalibration: Details.recalibration,
+}
 
 
-def is_away(table: Table) -> bool:
+def is_away(table: Details) -> bool:
     """Work away from the laboratory must say where (ISO/IEC 17025, 7.8.2.1 c)."""
-    return table.text("site").strip().casefold() in ("customer", "other")
+    return table.site.casefold() in (Details.customer, "other")
 
 
-def missing_fields(table: Table) -> list[Field]:
+def missing_fields(table: Details) -> list[Field]:
     """The required ones that are empty. An amendment needs both of its own (ISO/IEC 17025, 7.8.8)."""
-    needed = [*(_AMENDMENT if any(table.text(key).strip() for key in _AMENDMENT) else ()), *["place"] * is_away(table)]
+    needed = [
+        *(_AMENDMENT if any(table.text(key).strip() for key in _AMENDMENT) else ()),
+        *[Details.place] * is_away(table),
+    ]
     return [field for field in FIELDS if (field.required or field.key in needed) and not table.text(field.key).strip()]
 
 
-def missing_details(table: Table) -> list[str]:
+def missing_details(table: Details) -> list[str]:
     return [field.label for field in missing_fields(table)]
 
 
-def detail_problems(table: Table) -> list[Problem]:
+def detail_problems(table: Details) -> list[Problem]:
     problems, dates = [], {}
     for field in FIELDS:
         if field.kind != "picture" and (text := table.text(field.key).strip()):
@@ -91,17 +105,17 @@ def detail_problems(table: Table) -> list[Problem]:
                     chosen(text, field.choices)
                 elif field.kind == "language":
                     languages_of(text)
-                elif field.key == "number" and len(text) > _LONGEST_NUMBER:
+                elif field.key == Details.number and len(text) > _LONGEST_NUMBER:
                     raise TextError(f"A certificate number has at most {_LONGEST_NUMBER} characters.")
-                elif field.key == "replaces" and text == table.text("number").strip():
+                elif field.key == Details.replaces and text == table.number:
                     raise TextError("An amendment needs a number of its own, not that of the certificate it replaces.")
             except TextError as error:
-                problems.append(error.at(("certificate", field.key)))
+                problems.append(error.at((Contents.certificate, field.key)))
     for order in _DATE_ORDER:
         for before, after in pairwise(key for key in order if key in dates):
             if dates[after] < dates[before]:
                 later, earlier = (f"date of {_DATE_NAMES[key]}, {dates[key]}" for key in (after, before))
-                problems.append(Problem(("certificate", after), f"The {later}, is before the {earlier}."))
+                problems.append(Problem((Contents.certificate, after), f"The {later}, is before the {earlier}."))
     return problems
 
 

@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mugui.document.budget import Table
+from mugui.document.views import Contents, Details
 from mugui.files import read_bytes
 from mugui.problems import Place, refuse
 
@@ -23,10 +23,10 @@ def logo_text(path: Path) -> str:
     return base64.b64encode(_fitted(read_bytes(path), ())).decode()
 
 
-def logo_of(details: Table) -> bytes | None:
-    if not (text := "".join(details.text("logo").split())):
+def logo_of(details: Details) -> bytes | None:
+    if not (text := "".join(details.logo.split())):
         return None
-    place = ("certificate", "logo")
+    place = (Contents.certificate, Details.logo)
     try:
         content = base64.b64decode(text, validate=True)
     except ValueError:

@@ -85,7 +85,7 @@ def _table(
 
     def column(key: str) -> Column:
         if key in shown:
-            title, unit = shown[key].entry.text("description", shown[key].name), printed_unit(shown[key].unit)
+            title, unit = shown[key].entry.description or shown[key].name, printed_unit(shown[key].unit)
         else:
             title = first.quantity if is_series and key == "value" else words(f"columns.{key}")
             unit = (common_unit or "") if key in _IN_RESULT_UNIT else ""

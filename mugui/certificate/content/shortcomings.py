@@ -8,10 +8,10 @@ from mugui.certificate.content.stated import point_names, titles, under
 from mugui.certificate.content.wording import Wording
 from mugui.document import jobs, traceability
 from mugui.document.budget import Budget
+from mugui.document.views import STAGES
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation, Result
 from mugui.evaluation.stages import read_only_before_adjustment
 from mugui.evaluation.statement import percent
-from mugui.preparation.measurands import STAGES
 
 _LEAST_COVERAGE = 0.85
 _DAYS_AHEAD = 60
@@ -24,15 +24,15 @@ def shortcomings(evaluations: Sequence[Evaluation], words: Wording) -> Iterator[
     table = evaluations[0].budget.certificate
     for field in details.missing_fields(table):
         yield words("shortcomings.missing", label=words(f"needed.{field.key}"))
-    if (text := table.text("issued").strip()) and (
-        day := details.parse_date(text)
-    ) > datetime.date.today() + datetime.timedelta(_DAYS_AHEAD):
+    if (text := table.issued) and (day := details.parse_date(text)) > datetime.date.today() + datetime.timedelta(
+        _DAYS_AHEAD
+    ):
         yield words("shortcomings.ahead", date=words.date(day))
     for position, (evaluation, title) in enumerate(zip(evaluations, titles(evaluations), strict=True)):
         own = evaluation.budget.certificate
-        if position and details.is_away(own) and not (own.text("place").strip() or table.text("place").strip()):
+        if position and details.is_away(own) and not (own.place or table.place):
             yield under(title, words("shortcomings.missing", label=words("needed.place")))
-        is_explained = bool(table.text("unaffected").strip() or own.text("unaffected").strip())
+        is_explained = bool(table.unaffected or own.unaffected)
         yield from (under(title, reason) for reason in _of_budget(evaluation, is_explained, words))
 
 
@@ -80,10 +80,10 @@ def _unread(budget: Budget, name: str) -> list[int]:
 
     Points that differ in their values may share one series, such as a repeatability test, if none has its own.
     """
-    takers = {index: point for index, point in enumerate(budget.points) if name not in point.table("readings")}
-    read = {point.text("section") for point in budget.points if name in point.table("readings")}
-    bare = [index for index, point in takers.items() if not (point.table("values") or point.table("readings"))]
-    beside_read = [index for index, point in takers.items() if point.text("section") in read]
+    takers = {index: point for index, point in enumerate(budget.points) if name not in point.readings}
+    read = {point.section for point in budget.points if name in point.readings}
+    bare = [index for index, point in takers.items() if not (point.assigned or point.readings)]
+    beside_read = [index for index, point in takers.items() if point.section in read]
     return sorted({*beside_read, *(bare if len(bare) > 1 else ())}) if len(takers) > 1 else []
 
 
@@ -105,7 +105,7 @@ def _moved_repeats(evaluation: Evaluation) -> Iterator[PointEvaluation]:
 
         shown = [name for result in repeat.results.values() for name in result.measurand.show]
         read = [name for name, each in repeat.inputs.items() if len(each.parameters.readings)]
-        varied = [name for name in evaluation.budget.set_at_points["values"] if name in repeat.inputs]
+        varied = [name for name in evaluation.budget.assigned_at_points if name in repeat.inputs]
         chief = sorted(varied, key=lambda name: (largest[repeat.section, name], name))[-1:]
         if applied := [name for name in (*shown, *chief) if name not in read]:
             return any(map(differs, applied))

@@ -13,12 +13,12 @@ def standard_blocks(budgets: Iterable[Budget], words: Wording) -> list[Block]:
     """One that several budgets use stands once; if their copies differ, as after a recalibration, each does."""
     blocks: list[Block] = []
     for identity, standard in (each for budget in budgets for each in copies(budget).items()):
-        serial = standard.text("serial") and words("standards.serial", serial=standard.text("serial"))
-        item = (standard.text("description"), f"{standard.text('maker')} {standard.text('model')}".strip(), serial)
+        serial = standard.serial and words("standards.serial", serial=standard.serial)
+        item = (standard.description, f"{standard.maker} {standard.model}".strip(), serial)
         evidence = words(
-            "standards.certificate_by" if standard.text("laboratory") else "standards.certificate",
-            number=standard.text("certificate"),
-            laboratory=standard.text("laboratory"),
+            "standards.certificate_by" if standard.laboratory else "standards.certificate",
+            number=standard.certificate,
+            laboratory=standard.laboratory,
             calibrated=words.date(date_of(standard, "calibrated")),
             due=words.date(date_of(standard, "due")),
         )

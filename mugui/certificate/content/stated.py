@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from mugui.certificate.content.wording import Wording
+from mugui.document.views import Contents, ResultEntry
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation, Result
 from mugui.evaluation.rounding import decimal, round_like
 from mugui.evaluation.statement import Statement, percent
@@ -78,7 +79,7 @@ def all_stated(*evaluations: Evaluation) -> Iterator[Stated]:
                     code = f"{result.measurand.method}-unavailable"
                     why = [notice.text for notice in point.notices if notice.code == code]
                     message = " ".join([f"{under(title, name)} has no result to state by this method.", *why])
-                    raise refuse(("results", name, "method"), message)
+                    raise refuse((Contents.results, name, ResultEntry.method), message)
                 yield Stated(point, result, result.statement, evaluation, title)
 
 

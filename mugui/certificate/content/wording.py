@@ -11,7 +11,7 @@ from string import Formatter
 from typing import Any
 
 from mugui.certificate.content.details import languages_of
-from mugui.document.budget import Table
+from mugui.document.views import Contents, Details
 from mugui.evaluation.rounding import printed
 from mugui.files import read_bytes
 from mugui.paths import RESOURCES, user_folder
@@ -20,7 +20,7 @@ from mugui.text.decoding import decode
 
 Texts = Mapping[str, Mapping[str, str]]
 
-_PLACE = ("certificate", "language")
+_PLACE = (Contents.certificate, Details.language)
 _OF_THE_FIRST_LANGUAGE = ("formats", "sheets")
 _SHEET_NAME = re.compile(r"(?!')[^\\/?*:\[\]\x00-\x1f]{1,31}(?<!')")
 _RESERVED_SHEETS = ("history", "plot data", "mugui record")
@@ -72,8 +72,8 @@ def load_wording(language: str = "en") -> Wording:
     return Wording(texts, first, second)
 
 
-def wording_for(details: Table) -> Wording:
-    return load_wording(details.text("language"))
+def wording_for(details: Details) -> Wording:
+    return load_wording(details.language)
 
 
 def shipped(language: str) -> Texts:

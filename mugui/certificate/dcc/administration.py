@@ -9,8 +9,8 @@ from mugui.certificate.dcc.countries import COUNTRIES, MISTAKEN
 from mugui.certificate.dcc.elements import group, leaf, name, node, software, texts
 from mugui.certificate.dcc.results import VERDICTS
 from mugui.certificate.issue import Issue
-from mugui.document.budget import Table
 from mugui.document.traceability import copies
+from mugui.document.views import Contents, Details
 from mugui.problems import refuse
 
 UNKNOWN_COUNTRY = "ZZ"
@@ -21,17 +21,20 @@ NO_DATE = "0001-01-01"
 """The schema demands a date of calibration even of a draft. This one cannot be taken for real."""
 
 
-def country_of(table: Table) -> str:
-    code = (text := table.text("country").strip()).upper() or UNKNOWN_COUNTRY
+def country_of(table: Details) -> str:
+    code = (text := table.country).upper() or UNKNOWN_COUNTRY
     if code not in COUNTRIES and code != UNKNOWN_COUNTRY:
         hint = f" Did you mean '{MISTAKEN[code]}'?" if code in MISTAKEN else ""
-        raise refuse(("certificate", "country"), f"Enter the country's two letters (ISO 3166-1), not '{text}'.{hint}")
+        raise refuse(
+            (Contents.certificate, Details.country),
+            f"Enter the country's two letters (ISO 3166-1), not '{text}'.{hint}",
+        )
     return code
 
 
-def site_of(table: Table) -> str:
+def site_of(table: Details) -> str:
     """Empty where it is not stated."""
-    site = table.text("site").strip().casefold()
+    site = table.site.casefold()
     return site if site in _SITES else ""
 
 
@@ -63,7 +66,7 @@ def administrative_data(issue: Issue) -> Element:
     )
 
 
-def _date(table: Table, key: str) -> str:
+def _date(table: Details, key: str) -> str:
     text = table.text(key).strip()
     return text and details.parse_date(text).isoformat()
 
@@ -71,8 +74,8 @@ def _date(table: Table, key: str) -> str:
 def _core_data(issue: Issue) -> Element:
     certificate, table = issue.certificate, issue.budget.certificate
     days = [_date(each.budget.certificate, "calibrated") or NO_DATE for each in issue.evaluations]
-    number = " ".join(table.text("number").split()) or certificate.identity
-    replaced = leaf("replacedUniqueIdentifier", table.text("replaces"))
+    number = " ".join(table.number.split()) or certificate.identity
+    replaced = leaf("replacedUniqueIdentifier", table.replaces)
     return node(
         "coreData",
         leaf("countryCodeISO3166_1", country_of(table)),
@@ -139,15 +142,15 @@ def measuring_equipment(issue: Issue) -> Iterator[Element]:
     """Each reference standard once. Its dates are in the statements on traceability."""
     used = [item for evaluation in issue.evaluations for item in copies(evaluation.budget).items()]
     for identity, standard in (item for index, item in enumerate(used) if item not in used[:index]):
-        number = standard.text("certificate")
+        number = standard.certificate
         yield node(
             "measuringEquipment",
-            name(standard.text("description").strip() or identity),
-            *_make(standard.text("maker"), standard.text("model")),
+            name(standard.description or identity),
+            *_make(standard.maker, standard.model),
             node(
                 "identifications",
                 _identification("calibrationLaboratory", identity, ""),
-                _identification("manufacturer", standard.text("serial"), issue.words("details.serial")),
+                _identification("manufacturer", standard.serial, issue.words("details.serial")),
                 _identification("other", number, issue.words("certificate.number", number=number)),
             ),
             refType="basic_normalUsed",

@@ -12,6 +12,7 @@ from mugui.certificate.dcc.roles import roles
 from mugui.certificate.dcc.units import DsiUnit, dsi_unit
 from mugui.certificate.issue import Issue, within
 from mugui.document import cells
+from mugui.document.views import Contents, Details, ResultEntry
 from mugui.evaluation.evaluate import Evaluation
 from mugui.evaluation.rounding import decimal, printed, round_uncertainty
 from mugui.expressions.units import printed_unit
@@ -30,8 +31,8 @@ _DISTRIBUTIONS = {"normal": "normal", "mc": "Monte Carlo", "bayes": "Bayesian po
 
 def units_of(each: Stated) -> dict[tuple[str, str], str]:
     """Those of a result and of the inputs shown beside it, by their place in the budget."""
-    shown = {("inputs", key): each.point.inputs[key].unit for key in each.result.measurand.show}
-    return {("results", each.statement.name): each.statement.unit, **shown}
+    shown = {(Contents.inputs, key): each.point.inputs[key].unit for key in each.result.measurand.show}
+    return {(Contents.results, each.statement.name): each.statement.unit, **shown}
 
 
 def check_units(issue: Issue) -> None:
@@ -39,10 +40,12 @@ def check_units(issue: Issue) -> None:
     for index, evaluation in enumerate(issue.evaluations):
         problems: list[Problem] = []
         for place, unit in dict.fromkeys(item for each in all_stated(evaluation) for item in units_of(each).items()):
-            with cells.collecting(problems), cells.at((*place, "unit")):
+            with cells.collecting(problems), cells.at((*place, ResultEntry.unit)):
                 dsi_unit(unit)
         if problems and index:
-            with within(issue.budget.certificate.texts("include")[index - 1], ("certificate", "include", index - 1)):
+            with within(
+                issue.budget.certificate.include[index - 1], (Contents.certificate, Details.include, index - 1)
+            ):
                 raise BudgetError(*problems)
         if problems:
             raise BudgetError(*problems)

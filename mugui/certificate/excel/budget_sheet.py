@@ -84,7 +84,7 @@ def _write_points(
         sheet.line(words("budget.model", equations=equations))
     for point in evaluation.points:
         monitor.report(point.index / len(evaluation.points))
-        own = evaluation.budget.point(point.index).table("readings")
+        own = evaluation.budget.point(point.index).readings
         series = {
             name: readings.series(each, point, name in own)
             for name, each in point.inputs.items()
@@ -194,7 +194,7 @@ class _Budget:
         return [
             Cell(self._numbers[row.input], TABLE),
             Cell(row.input, TABLE),
-            Cell(each.entry.text("description"), TABLE),
+            Cell(each.entry.description, TABLE),
             figure(estimate, digits_to_show(row.value, row.u)),
             Cell(printed_unit(each.unit), replace(TABLE, across="center")),
             Cell(self._words(f"widths.{quotient.kind if quotient else 'value'}", family=each.family.title), TABLE),

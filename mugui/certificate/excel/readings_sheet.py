@@ -48,7 +48,7 @@ class ReadingsSheet:
         key = each.name, point.index if is_own else None
         if key not in self._written:
             at = point if is_own else replace(point, index=0, label="", section="", stage="")
-            heading = heading_of(at, each.name, each.entry.text("description"), self._words)
+            heading = heading_of(at, each.name, each.entry.description, self._words)
             unit = printed_unit(each.unit)
             self._written[key] = self._write(each, f"{heading} ({unit})" if unit else heading)
         return self._written[key]

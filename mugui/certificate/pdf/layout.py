@@ -10,6 +10,7 @@ from mugui.certificate.excel.text import visible
 from mugui.certificate.pdf.pages import Box, Document, Page, Strip, height_of, held, paginated, stacked, together
 from mugui.certificate.pdf.tables import ACCENT, table_strips
 from mugui.certificate.pdf.typesetting import PADDING, Cell, Style, Typesetter
+from mugui.document.views import Contents, Details
 from mugui.problems import listed, refuse
 from mugui.progress import UNWATCHED, Monitor
 
@@ -38,7 +39,9 @@ class _Layout:
         certificate, (width, height) = self._certificate, self._paper
         header, strips = self._header(), self._opening()
         if header.height > height / 4:
-            raise refuse(("certificate", "number"), "The number is too long to stand at the top of every page.")
+            raise refuse(
+                (Contents.certificate, Details.number), "The number is too long to stand at the top of every page."
+            )
         for index, section in enumerate(certificate.sections):
             self._monitor.report(index / len(certificate.sections))
             strips += self._section(section)
@@ -75,7 +78,9 @@ class _Layout:
     def _logo(self, content: bytes) -> Box:
         image = QImage.fromData(content)
         if image.isNull():
-            raise refuse(("certificate", "logo"), "The logo cannot be read as a picture. Save it as PNG or JPEG.")
+            raise refuse(
+                (Contents.certificate, Details.logo), "The logo cannot be read as a picture. Save it as PNG or JPEG."
+            )
         scale = min(_LOGO_WIDTH / image.width(), _LOGO_HEIGHT / image.height())
         width, height = scale * image.width(), scale * image.height()
         if max(image.width(), image.height()) > _LOGO_PIXELS:

@@ -12,12 +12,13 @@ from mugui.certificate.template.paging import break_pages
 from mugui.certificate.template.placeholders import PLACEHOLDER, Placeholders
 from mugui.certificate.template.styles import Styles
 from mugui.certificate.template.tables import Tables
+from mugui.document.views import Contents, Details
 from mugui.files import read_bytes
 from mugui.paths import RESOURCES
 from mugui.problems import BudgetError, Problem, refuse
 from mugui.text.workbook import as_workbook
 
-_PLACE = ("certificate", "template")
+_PLACE = (Contents.certificate, Details.template)
 
 
 def starter_template() -> bytes:
@@ -25,7 +26,7 @@ def starter_template() -> bytes:
 
 
 def in_template(issue: Issue, own_workbook: bytes, target: Path) -> bytes:
-    path = beside(issue.budget, issue.budget.certificate.text("template"), _PLACE)
+    path = beside(issue.budget, issue.budget.certificate.template, _PLACE)
     if path.suffix.lower() != ".xlsx":
         raise refuse(_PLACE, f"A template is an .xlsx workbook, without macros. Save {path.name} as one.")
     if path.exists() and target.exists() and path.samefile(target):

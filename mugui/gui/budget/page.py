@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 
+from mugui.document.views import Contents, ModelEntry
 from mugui.evaluation.evaluate import METHODS
 from mugui.gui.budget.forms.model import ModelEditor
 from mugui.gui.budget.forms.results import ResultsForm
@@ -99,18 +100,18 @@ class Workbench(QWidget):
 
     def go_to(self, problem: Problem) -> None:
         match problem.place:
-            case ("inputs", str(name), *_) if name in self._inputs_table.names:
+            case (Contents.inputs, str(name), *_) if name in self._inputs_table.names:
                 self.tables.setCurrentWidget(self.inputs)
                 self.inputs.go_to(self._inputs_table.names.index(name), self._inputs_table.column_of(problem.place))
-            case ("correlations", int(row), *_):
+            case (Contents.correlations, int(row), *_):
                 self.tables.setCurrentWidget(self.correlations)
                 self.correlations.sheet.go_to(row, 0)
-            case ("points", int(), *_):
+            case (Contents.points, int(), *_):
                 self.tables.setCurrentWidget(self.points)
                 self.points.go_to(problem.place)
-            case ("coverage", *_):
+            case (Contents.coverage, *_):
                 self.scope.coverage.setFocus()
-            case ("results", *_) | ("model", "results" | "units"):
+            case (Contents.results, *_) | (Contents.model, ModelEntry.results | ModelEntry.units):
                 self.tables.setCurrentWidget(self.results)
                 self._session.select_result(str(problem.place[1]))
                 self.results.fields.get(str(problem.place[-1]), self.results.choices).setFocus()

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QListWidget, QWidget
 from mugui.certificate.content.logo import logo_text
 from mugui.document.budget import Budget
 from mugui.document.named_files import name_from
+from mugui.document.views import Contents, Details
 from mugui.files import write_atomically
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.fields import LineField
@@ -47,7 +48,7 @@ class _FileField(QWidget):
         return name_from(self._session.folder, path)
 
     def _store(self, key: str, value: str | tuple[str, ...] | None) -> None:
-        self._session.edit(self._session.budget.put(("certificate", key), value or None), f"Edit {key}")
+        self._session.edit(self._session.budget.put((Contents.certificate, key), value or None), f"Edit {key}")
 
 
 class LogoField(_FileField):
@@ -55,17 +56,17 @@ class LogoField(_FileField):
         super().__init__(session)
         self.picture, self._shown = label("none"), ""
         self.choose_button = button("Choose…", self._choose_logo)
-        self.remove_button = button("Remove", lambda: self._store("logo", None))
+        self.remove_button = button("Remove", lambda: self._store(Details.logo, None))
         self.setLayout(row((self.picture, 1), self.choose_button, self.remove_button))
         session.changed.connect(self._refresh)
 
     def _choose_logo(self) -> None:
         if path := self._choose("Logo", "Pictures (*.png *.jpg *.jpeg)"):
             for text in attempt(self, "Opening…", f"{path} was not taken as the logo.", lambda _: logo_text(path)):
-                self._store("logo", text)
+                self._store(Details.logo, text)
 
     def _refresh(self) -> None:
-        text = self._session.budget.certificate.text("logo")
+        text = self._session.budget.certificate.logo
         self.remove_button.setEnabled(bool(text))
         if text == self._shown:
             return
@@ -82,7 +83,7 @@ class LogoField(_FileField):
 class TemplateField(_FileField):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.name = LineField(session, ("certificate", "template"), cell_text.words, "optional")
+        self.name = LineField(session, (Contents.certificate, Details.template), cell_text.words, "optional")
         self.name.setAccessibleName("Excel template")
         self.choose_button = button("Choose…", self._choose_template)
         self.starter_button = button("Save the starter template…", self._save_starter)
@@ -90,7 +91,7 @@ class TemplateField(_FileField):
 
     def _choose_template(self) -> None:
         if path := self._choose("Excel template", _WORKBOOKS):
-            self._store("template", self._name_of(path))
+            self._store(Details.template, self._name_of(path))
 
     def _save_starter(self) -> None:
         def write(path: Path) -> None:
@@ -118,14 +119,16 @@ class IncludeField(_FileField):
 
     @property
     def _listed(self) -> tuple[str, ...]:
-        return self._session.budget.certificate.texts("include")
+        return self._session.budget.certificate.include
 
     def _add(self) -> None:
         if path := self._choose("Include a budget", "Budgets (*.mugui *.toml)"):
-            self._store("include", tuple(dict.fromkeys((*self._listed, self._name_of(path)))))
+            self._store(Details.include, tuple(dict.fromkeys((*self._listed, self._name_of(path)))))
 
     def _remove(self) -> None:
-        self._store("include", tuple(name for at, name in enumerate(self._listed) if at != self.names.currentRow()))
+        self._store(
+            Details.include, tuple(name for at, name in enumerate(self._listed) if at != self.names.currentRow())
+        )
 
     def _refresh(self) -> None:
         if self._shown != self._listed:

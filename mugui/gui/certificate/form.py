@@ -7,6 +7,7 @@ from itertools import permutations
 from PySide6.QtWidgets import QWidget
 
 from mugui.certificate.content import details
+from mugui.document.views import Contents
 from mugui.gui.certificate.file_fields import IncludeField, LogoField, TemplateField, with_own_laboratory
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.fields import ChoiceField, LineField, LinesField
@@ -48,7 +49,7 @@ class CertificateForm(QWidget):
         session.changed.connect(self._follow)
 
     def _editor(self, field: details.Field) -> QWidget:
-        place = ("certificate", field.key)
+        place = (Contents.certificate, field.key)
         editor: QWidget
         if field.kind == "choice":
             editor = ChoiceField(self._session, place, {choice: choice for choice in field.choices})

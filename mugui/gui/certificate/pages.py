@@ -81,7 +81,7 @@ class Preview(QDialog):
         super().__init__(parent)
         self._issue, self._proposal = proof.issue, proposal
         count, missing = len(proof.document.pages), proof.issue.shortcomings
-        template = proof.issue.budget.certificate.text("template").strip()
+        template = proof.issue.budget.certificate.template
         self.setWindowTitle(f"Export certificate: {count} page{'s' * (count != 1)}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.pages = PageView(proof.document)

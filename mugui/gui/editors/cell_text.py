@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QLocale
 
-from mugui.document.budget import Value
+from mugui.document.table import Value
 from mugui.text.blocks import number_or_text, read_list, split_list
 from mugui.text.numbers import DecimalSign, exact
 

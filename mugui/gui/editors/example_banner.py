@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QFrame
 
+from mugui.document.views import Contents
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.dialogs import ask
 from mugui.gui.widgets.layouts import button, label, row
@@ -25,4 +26,4 @@ class ExampleBanner(QFrame):
 
     def _clear(self) -> None:
         if ask(self, _QUESTION, ["&Yes, they are our own"]):
-            self._session.edit(self._session.budget.put(("example",), None), "Adopt the figures")
+            self._session.edit(self._session.budget.put((Contents.example,), None), "Adopt the figures")

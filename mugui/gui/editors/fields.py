@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QWidget
 
-from mugui.document.budget import Value
+from mugui.document.table import Value
 from mugui.gui.editors import cell_text
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.marked_line import MarkedLine

@@ -3,7 +3,8 @@
 import contextlib
 from collections.abc import Sequence
 
-from mugui.document.budget import Budget, Value
+from mugui.document.budget import Budget
+from mugui.document.table import Value
 from mugui.gui.editors import cell_text
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.sheet_model import Cell, Change, SheetModel

@@ -3,8 +3,9 @@
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from mugui.document.budget import Budget
+from mugui.document.differences import same_basis
 from mugui.evaluation.evaluate import GUM_ONLY, Evaluation, Settings, evaluate
-from mugui.gui.shell.session import Run, Session, same_basis
+from mugui.gui.shell.session import Run, Session
 from mugui.gui.shell.workers import Worker
 
 _GRACE_MS = 250
@@ -44,7 +45,7 @@ class Job(QObject):
             self._show_in_panels()
             return
         self._grace.start()
-        if budget.content.sequence("points"):
+        if budget.has_points:
             self._quick_worker.start(lambda monitor: evaluate(budget, GUM_ONLY, monitor))
         else:
             self._quick_worker.cancel()

@@ -7,7 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from mugui.document.budget import Budget, Table
+from mugui.document.budget import Budget
+from mugui.document.differences import same_basis
 from mugui.document.equations import result_names
 from mugui.document.named_files import moved
 from mugui.evaluation.evaluate import GUM_ONLY, PointEvaluation, Result, evaluate_point
@@ -27,18 +28,6 @@ class Run:
 
     def restated(self, budget: Budget) -> "Run":
         return self if (point := self.point.restated(budget)) is self.point else replace(self, point=point)
-
-
-def _basis(budget: Budget) -> tuple[Table, dict[str, Table]]:
-    """What a run's figures depend on. Choosing which of them is stated outdates none."""
-    results = {name: entry for name in budget.results if (entry := budget.results.table(name).without("method"))}
-    content = budget.content.without("title", "description", "results")
-    # The day of calibration decides whether a reference standard was overdue.
-    return content.put("certificate", budget.certificate.get("calibrated") if "standards" in content else None), results
-
-
-def same_basis(first: Budget, second: Budget) -> bool:
-    return first is second or (_basis(first) == _basis(second) and list(first.inputs) == list(second.inputs))
 
 
 class _Edit(QUndoCommand):

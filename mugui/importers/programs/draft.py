@@ -8,7 +8,9 @@ from typing import Any
 
 from mugui import limits
 from mugui.document import schema
-from mugui.document.budget import EMPTY, Budget, Table
+from mugui.document.budget import Budget
+from mugui.document.table import EMPTY, Table
+from mugui.document.views import Contents, CorrelationEntry, CoverageEntry, ModelEntry
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
 from mugui.expressions.parser import is_name
 from mugui.expressions.units import printed_unit, uncertainty_unit
@@ -79,7 +81,7 @@ class Draft:
             raise TextError(f"There are more correlations than the limit of {_MOST_CORRELATIONS:,}.")
         if not r:
             return
-        self.correlations.append({"between": [first, second], "r": r})
+        self.correlations.append({CorrelationEntry.between: [first, second], CorrelationEntry.r: r})
         if any(self.inputs[name].get("distribution", "normal") != "normal" for name in (first, second)):
             self.remarks.append(
                 "Correlations are read as those of the quantities. The other program gives them to the copula, "
@@ -89,13 +91,13 @@ class Draft:
     def finished(self) -> Imported:
         """The budget, once it is known to give figures."""
         raw = {
-            "title": self.title,
-            "description": self.description,
-            "model": {"equations": self.equations, "results": list(self.results)},
-            "coverage": {"probability": self.probability},
-            "inputs": self.inputs,
-            "correlations": self.correlations,
-            "results": self.results,
+            Contents.title: self.title,
+            Contents.description: self.description,
+            Contents.model: {ModelEntry.equations: self.equations, ModelEntry.results: list(self.results)},
+            Contents.coverage: {CoverageEntry.probability: self.probability},
+            Contents.inputs: self.inputs,
+            Contents.correlations: self.correlations,
+            Contents.results: self.results,
         }
         problems: list[Problem] = []
         content = schema.conform(_without_blanks(raw), schema.BUDGET, (), problems)

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mugui import limits
-from mugui.document.budget import Budget, freeze
+from mugui.document.budget import Budget
+from mugui.document.table import freeze
+from mugui.document.views import Contents, CoverageEntry, ModelEntry, ResultEntry
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
 from mugui.expressions.parser import is_name
 from mugui.expressions.units import printed_unit
@@ -89,11 +91,13 @@ def _converted(view: View, mapping: Mapping, total: Figure | None, keeps_shares:
     }
     description = f"Relative to {result.basis}" if result.basis else None
     content = {
-        "title": _title(view, mapping) or None,
-        "model": {"units": "labels"} if unreadable else None,
-        "coverage": {"k": mapping.k} if mapping.k else None,
-        "inputs": inputs,
-        "results": {_RESULT: {"description": description, "unit": result.unit}} if result.unit else None,
+        Contents.title: _title(view, mapping) or None,
+        Contents.model: {ModelEntry.units: "labels"} if unreadable else None,
+        Contents.coverage: {CoverageEntry.k: mapping.k} if mapping.k else None,
+        Contents.inputs: inputs,
+        Contents.results: {_RESULT: {ResultEntry.description: description, ResultEntry.unit: result.unit}}
+        if result.unit
+        else None,
     }
     budget = Budget()
     for key, value in content.items():

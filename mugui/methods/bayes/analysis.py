@@ -8,6 +8,7 @@ import numpy as np
 
 from mugui.arrays import Array
 from mugui.distributions.priors import Prior, Sampled
+from mugui.document.views import BayesEntry, Contents, ModelEntry
 from mugui.expressions.program import Program
 from mugui.expressions.vectorised import Operand
 from mugui.methods.angles import trials_program
@@ -133,10 +134,10 @@ class _Analyst:
         )
         if (undefined := float(np.mean(~np.isfinite(trials.y)))) > _MOST_AMISS:
             message = f"{result} has no value in {100 * undefined:.2g} % of the trials. Monte Carlo names the equation."
-            raise refuse(("model", "equations"), message)
+            raise refuse((Contents.model, ModelEntry.equations), message)
         if self._source.turning_share(trials) > _MOST_AMISS:
             raise refuse(
-                ("bayes", "observed"),
+                (Contents.bayes, BayesEntry.observed),
                 f"{result} is not monotonic in {name} over the range that the readings allow, so a value of "
                 f"{result} does not fix one of {name}. Analyse a result that is, or use Monte Carlo.",
             )

@@ -11,6 +11,7 @@ import numpy as np
 
 from mugui.arrays import Array
 from mugui.distributions import series
+from mugui.document.views import BayesEntry, Contents
 from mugui.methods.bayes.scores import FromScore
 from mugui.problems import refuse
 from mugui.progress import Monitor
@@ -35,7 +36,10 @@ def kernel_scores(readings: Array, bandwidth: float, monitor: Monitor) -> FromSc
     if not bandwidth:
         return lambda z: np.full_like(z, centre)
     if (span := float(np.ptp(readings))) > _WIDEST * bandwidth:
-        raise refuse(("bayes", "bandwidth"), f"For these readings the bandwidth must be at least {span / _WIDEST:.2g}.")
+        raise refuse(
+            (Contents.bayes, BayesEntry.bandwidth),
+            f"For these readings the bandwidth must be at least {span / _WIDEST:.2g}.",
+        )
     shifts, logs = log_likelihood(series.deviations(readings) / bandwidth, monitor)
     masses = np.diff(shifts) * np.exp((logs[1:] + logs[:-1]) / 2)
     below, above = np.cumsum(masses)[:-1], np.cumsum(masses[::-1])[::-1][1:]

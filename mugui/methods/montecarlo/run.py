@@ -9,6 +9,7 @@ from contextlib import closing
 import numpy as np
 
 from mugui.arrays import Array
+from mugui.document.views import Contents
 from mugui.expressions.vectorised import ArrayProgram, Pool
 from mugui.methods.angles import trials_program
 from mugui.methods.gum import GumResult
@@ -113,7 +114,7 @@ class _Run:
     def _check_trials(self) -> None:
         if self._limit * (1 - self._probability) < 2:
             raise refuse(
-                ("coverage",),
+                (Contents.coverage,),
                 f"{self._limit:,} trials are too few for a probability of {100 * self._probability:.6g} %. "
                 f"JCGM 101 (7.2.2) advises {1e4 / (1 - self._probability):,.0f}.",
             )

@@ -7,8 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QLabel, QWidget
 
-from mugui.document.budget import EMPTY, Table
 from mugui.document.entries import family_of
+from mugui.document.table import EMPTY, Table
+from mugui.document.views import BayesEntry, Contents, Point, PriorEntry
 from mugui.evaluation.prior_preview import PriorPreview, preview_prior
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.fields import ChoiceField, Chooser, LineField, Reader, Where
@@ -30,16 +31,29 @@ _KINDS = {
     "propagated": "Another result",
 }
 _LIKELIHOODS = {"normal": "Normal (t)", "kernel": "Kernel"}
-_LABELS = {"lower": "Lower limit", "upper": "Upper limit", "value": "Value", "u": "Standard u"}
-_LABELS |= {
-    "weights": "Weights",
-    "means": "Means",
-    "sds": "Their u",
-    "values": "Past values",
-    "components": "Components",
+_LABELS = {
+    PriorEntry.lower: "Lower limit",
+    PriorEntry.upper: "Upper limit",
+    PriorEntry.value: "Value",
+    PriorEntry.u: "Standard u",
 }
-_IN_THE_RESULTS_UNIT = ("lower", "upper", "value", "u", "means", "sds", "values")
-_LISTS = ("weights", "means", "sds", "values")
+_LABELS |= {
+    PriorEntry.weights: "Weights",
+    PriorEntry.means: "Means",
+    PriorEntry.sds: "Their u",
+    PriorEntry.history: "Past values",
+    PriorEntry.components: "Components",
+}
+_IN_THE_RESULTS_UNIT = (
+    PriorEntry.lower,
+    PriorEntry.upper,
+    PriorEntry.value,
+    PriorEntry.u,
+    PriorEntry.means,
+    PriorEntry.sds,
+    PriorEntry.history,
+)
+_LISTS = (PriorEntry.weights, PriorEntry.means, PriorEntry.sds, PriorEntry.history)
 
 
 class BayesForm(QWidget):
@@ -55,13 +69,17 @@ class BayesForm(QWidget):
         self.fields: dict[str, LineField | ChoiceField] = {}
         for key in _LABELS:
             read, hint = (cell_text.figures, "paste, or type a; b; c") if key in _LISTS else (cell_text.figure, "")
-            self.fields[key] = self._line(partial(self._place, key), read, "3" if key == "components" else hint)
-        self.fields["result"] = ChoiceField(session, partial(self._place, "result"), self._results, lambda: "")
-        self.likelihood = ChoiceField(session, ("bayes", "likelihood"), _LIKELIHOODS)
+            self.fields[key] = self._line(
+                partial(self._place, key), read, "3" if key == PriorEntry.components else hint
+            )
+        self.fields[PriorEntry.result] = ChoiceField(
+            session, partial(self._place, PriorEntry.result), self._results, lambda: ""
+        )
+        self.likelihood = ChoiceField(session, (Contents.bayes, BayesEntry.likelihood), _LIKELIHOODS)
         self.import_button = button("Import…", self._import_history)
-        self._result = ChoiceField(session, ("bayes", "result"), self._results)
-        self._observed = ChoiceField(session, ("bayes", "observed"), self._candidates)
-        self._bandwidth = self._line(("bayes", "bandwidth"), cell_text.figure, "automatic")
+        self._result = ChoiceField(session, (Contents.bayes, BayesEntry.result), self._results)
+        self._observed = ChoiceField(session, (Contents.bayes, BayesEntry.observed), self._candidates)
+        self._bandwidth = self._line((Contents.bayes, BayesEntry.bandwidth), cell_text.figure, "automatic")
         self._form = form(
             ("Result", self._result),
             ("Readings", self._observed),
@@ -105,23 +123,23 @@ class BayesForm(QWidget):
 
     def _candidates(self) -> Mapping[str, str]:
         budget = self._session.budget
-        families = {name: family_of(budget.inputs.table(name)) for name in budget.inputs}
-        at_points = budget.point(self._session.point).table("readings")
+        families = {name: family_of(budget.input(name)) for name in budget.inputs}
+        at_points = budget.point(self._session.point).readings
         names = [name for name, family in families.items() if (not family.name if family else name in at_points)]
         return ({"": "Choose…"} if len(names) != 1 else {}) | {name: name for name in names}
 
     def _follow(self) -> None:
         session, prior = self._session, self._prior
-        kind, table = prior.text("kind", "reference"), session.budget.content.table("bayes")
+        kind, table = prior.text(PriorEntry.kind, "reference"), session.budget.bayes
         self.kind.offer(_KINDS, kind)
-        self.own_prior.setChecked(self._place()[0] == "points")
+        self.own_prior.setChecked(self._place()[0] == Contents.points)
         shown: dict[QWidget, bool] = {
             field: key in PRIOR_KEYS.get(kind, ()) or key in prior for key, field in self.fields.items()
         }
         shown[self.import_button] = kind == "history"
-        shown[self.own_prior] = bool(session.budget.content.sequence("points"))
+        shown[self.own_prior] = session.budget.has_points
         shown[self._result] = self._result.count() > 1
-        shown[self._bandwidth] = table.text("likelihood") == "kernel" or "bandwidth" in table
+        shown[self._bandwidth] = table.likelihood == "kernel" or BayesEntry.bandwidth in table
         for widget, visible in shown.items():
             self._form.setRowVisible(widget, visible)
         self._name_the_result()
@@ -132,21 +150,21 @@ class BayesForm(QWidget):
         """A prior is of the result, and is easily typed for the readings instead."""
         name, live = self._result.currentData() or "", self._session.live
         unit = result.measurand.unit if live and (result := live.point.results.get(name)) else ""
-        unit = unit or self._session.budget.results.table(name).text("unit")
+        unit = unit or self._session.budget.result(name).unit
         texts: dict[QWidget, str] = {self.kind: f"Prior of {name}"}
         for key in _IN_THE_RESULTS_UNIT:
-            texts[self.fields[key]] = axis_label(name if key == "value" else _LABELS[key], unit)
+            texts[self.fields[key]] = axis_label(name if key == PriorEntry.value else _LABELS[key], unit)
         for field, text in texts.items():
             if isinstance(caption := self._form.labelForField(field), QLabel):
                 caption.setText(text.replace("&", "&&"))
                 field.setAccessibleName(text)
 
     def _choose_kind(self) -> None:
-        if (kind := self.kind.currentData()) != self._prior.text("kind", "reference"):
-            self._session.edit(self._session.budget.put(self._place(), Table({"kind": kind})), "Choose prior")
+        if (kind := self.kind.currentData()) != self._prior.text(PriorEntry.kind, "reference"):
+            self._session.edit(self._session.budget.put(self._place(), Table({PriorEntry.kind: kind})), "Choose prior")
 
     def _toggle_own(self, own: bool) -> None:
-        place = ("points", self._session.point, "prior")
+        place = (Contents.points, self._session.point, Point.prior)
         self._session.edit(self._session.budget.put(place, self._prior if own else None), "Choose prior")
 
     def _import_history(self) -> None:
@@ -158,7 +176,7 @@ class BayesForm(QWidget):
             attempt(self, "Reading…", f"{name} was not read.", partial(read_grids, Path(name))) if name else ()
         ):
             if choice := preview_readings(ReadingsDialog(self, grids)):
-                budget = self._session.budget.put(self._place("values"), tuple(choice.values.tolist()))
+                budget = self._session.budget.put(self._place(PriorEntry.history), tuple(choice.values.tolist()))
                 self._session.edit(budget, "Import past values")
 
     def _mark(self, problems: Sequence[Problem]) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QWidget
 
 from mugui.document import edits
+from mugui.document.views import Contents, ModelEntry
 from mugui.expressions.latex import to_latex
 from mugui.expressions.parser import parse_equation
 from mugui.gui.editors.fields import SharedUndo
@@ -132,7 +133,11 @@ class ModelEditor(QWidget):
 
     def _mark_problems(self) -> None:
         live = self._session.live
-        problems = [each for each in live.point.problems if each.place[:2] == ("model", "equations")] if live else []
+        problems = (
+            [each for each in live.point.problems if each.place[:2] == (Contents.model, ModelEntry.equations)]
+            if live
+            else []
+        )
         style = QTextCharFormat()
         style.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)
         style.setUnderlineColor(QColor(colours().bad))

@@ -6,7 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from mugui.document import edits
-from mugui.document.budget import Value
+from mugui.document.table import Value
+from mugui.document.views import Contents, ModelEntry, ResultEntry
 from mugui.evaluation.evaluate import METHODS
 from mugui.evaluation.summaries import specifications_text
 from mugui.gui.editors import cell_text
@@ -49,31 +50,31 @@ class ResultsForm(QWidget):
         self.rule = Chooser()
         self.rule.activated.connect(self._choose_rule)
         general = form(
-            ("Title", LineField(session, ("title",), cell_text.words)),
-            ("Units are", ChoiceField(session, ("model", "units"), _UNITS)),
+            ("Title", LineField(session, (Contents.title,), cell_text.words)),
+            ("Units are", ChoiceField(session, (Contents.model, ModelEntry.units), _UNITS)),
             ("Result", self._name),
-            self._line("Description", "description", cell_text.words),
-            self._line("Unit", "unit", cell_text.words, "as the model gives it"),
-            self._line("Print beside it", "show", _names, "inputs, such as V_set; V"),
-            self._line("Resolution", "resolution"),
+            self._line("Description", ResultEntry.description, cell_text.words),
+            self._line("Unit", ResultEntry.unit, cell_text.words, "as the model gives it"),
+            self._line("Print beside it", ResultEntry.show, _names, "inputs, such as V_set; V"),
+            self._line("Resolution", ResultEntry.resolution),
         )
         stating = form(
-            self._choice("Method stated", "method", {method: METHODS[method] for method in STATED_METHODS}),
-            self._choice("Interval", "interval", _INTERVALS),
-            self._choice("Rounding of U", "rounding", _ROUNDINGS),
-            self._line("CMC", "cmc", hint="the least U to state"),
+            self._choice("Method stated", ResultEntry.method, {method: METHODS[method] for method in STATED_METHODS}),
+            self._choice("Interval", ResultEntry.interval, _INTERVALS),
+            self._choice("Rounding of U", ResultEntry.rounding, _ROUNDINGS),
+            self._line("CMC", ResultEntry.cmc, hint="the least U to state"),
         )
         self._deciding = form(
-            self._line("Tolerance ±", "tolerance", hint="such as 0.05 % of V + 2 digits"),
-            self._line("about", "nominal", hint="0"),
-            self._line("or lower limit", "lower_limit"),
-            self._line("upper limit", "upper_limit"),
+            self._line("Tolerance ±", ResultEntry.tolerance, hint="such as 0.05 % of V + 2 digits"),
+            self._line("about", ResultEntry.nominal, hint="0"),
+            self._line("or lower limit", ResultEntry.lower_limit),
+            self._line("upper limit", ResultEntry.upper_limit),
             ("Decision rule", self.rule),
-            self._line("Guard band / U", "guard_factor", hint="1"),
-            self._line("Least probability", "min_probability", hint="such as 95 %"),
-            self._line("Reference U", "reference_uncertainty"),
-            self._line("Items in tolerance", "in_tolerance", hint="for global risk, such as 90 %"),
-            self._line("False accept target", "max_false_accept", hint="such as 2 %"),
+            self._line("Guard band / U", ResultEntry.guard_factor, hint="1"),
+            self._line("Least probability", ResultEntry.min_probability, hint="such as 95 %"),
+            self._line("Reference U", ResultEntry.reference_uncertainty),
+            self._line("Items in tolerance", ResultEntry.in_tolerance, hint="for global risk, such as 90 %"),
+            self._line("False accept target", ResultEntry.max_false_accept, hint="such as 2 %"),
         )
         listing = column(caption("Stated", self.choices), self.choices)
         self.setLayout(
@@ -87,7 +88,7 @@ class ResultsForm(QWidget):
         session.evaluated.connect(self._follow)
 
     def _where(self, key: str) -> Callable[[], Place]:
-        return lambda: ("results", self._session.result_name, key)
+        return lambda: (Contents.results, self._session.result_name, key)
 
     def _line(self, text: str, key: str, read: Reader = cell_text.figure, hint: str = "") -> tuple[str, QWidget]:
         self.fields[key] = LineField(self._session, self._where(key), read, hint)
@@ -120,8 +121,8 @@ class ResultsForm(QWidget):
             field.refresh()
         result = self._session.result_in(self._session.live)
         self.here.setText(specifications_text(result.measurand) if result else "")
-        entry = budget.results.table(selected)
-        self.rule.offer(_RULES, rule := entry.text("rule", "simple"))
+        entry = budget.result(selected)
+        self.rule.offer(_RULES, rule := entry.text(ResultEntry.rule, "simple"))
         for key, rules in RULE_KEYS.items():
             self._deciding.setRowVisible(self.fields[key], rule in rules or key in entry)
 
@@ -129,9 +130,9 @@ class ResultsForm(QWidget):
         name, rule = self._session.result_name, self.rule.currentData()
         unused = [key for key, rules in RULE_KEYS.items() if rule not in rules]
         entry = (
-            self._session.budget.results.table(name).without(*unused).put("rule", None if rule == "simple" else rule)
+            self._session.budget.result(name).without(*unused).put(ResultEntry.rule, None if rule == "simple" else rule)
         )
-        self._session.edit(self._session.budget.put(("results", name), entry), "Choose decision rule")
+        self._session.edit(self._session.budget.put((Contents.results, name), entry), "Choose decision rule")
 
     def _toggle(self, item: QListWidgetItem) -> None:
         stated, name = item.checkState() == Qt.CheckState.Checked, item.text()

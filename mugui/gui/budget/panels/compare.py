@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mugui.document.views import Contents, ResultEntry
 from mugui.evaluation import summaries
 from mugui.evaluation.comparison import Compared, change_text, compared, probability_of_conformity
 from mugui.evaluation.evaluate import METHODS, Result, Settings
@@ -34,7 +35,7 @@ class ComparePanel(RunPanel):
         super().__init__(session)
         self.plot = Plot("The methods' distributions and intervals")
         choices = {method: METHODS[method] for method in STATED_METHODS}
-        self.stated = ChoiceField(session, lambda: ("results", session.result_name, "method"), choices)
+        self.stated = ChoiceField(session, lambda: (Contents.results, session.result_name, ResultEntry.method), choices)
         stating = caption("The certificate states", self.stated), self.stated
         controls = row(self.run_button, self.cancel_button, *stating, (self.progress, 1))
         self.setLayout(column(controls, (split("compare", (self.plot, 470), (self.readout, 530)), 1), margin=4))
@@ -43,7 +44,7 @@ class ComparePanel(RunPanel):
 
     def settings(self) -> Settings | None:
         """A Bayesian analysis takes part once the budget has one."""
-        with_bayes = "bayes" in self.session.budget.content
+        with_bayes = self.session.budget.has_bayes
         return Settings([method for method in METHODS if with_bayes or method != "bayes"], self.session.sampling)
 
     def result_plots(self) -> Sequence[Plot]:

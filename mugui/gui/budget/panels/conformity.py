@@ -44,7 +44,7 @@ class ConformityPanel(QWidget):
             return
         name, evaluation = self._session.result_name, self._job.evaluation
         results = [point.results.get(name) for point in evaluation.points] if evaluation else []
-        self._overview.setVisible(len(self._session.budget.content.sequence("points")) > 0)
+        self._overview.setVisible(self._session.budget.has_points)
         self.errors.show_figure(_errors(results, self._session.point, self.relative.isChecked()))
         _, result = self._session.stated() or (None, None)
         if not (result and result.conformity):

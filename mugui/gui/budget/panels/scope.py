@@ -2,7 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
-from mugui.document.budget import Table
+from mugui.document.table import Table
+from mugui.document.views import Contents, CoverageEntry
 from mugui.gui.editors.fields import Chooser, LineField
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.layouts import caption, holding, row
@@ -13,10 +14,10 @@ class Scope(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._key = "probability"
+        self._key = CoverageEntry.probability
         self._points: object = None
         self.point, self.result, self.kind = Chooser(12), Chooser(6), Chooser(9)
-        self.coverage = LineField(session, lambda: ("coverage", self._stored_key()))
+        self.coverage = LineField(session, lambda: (Contents.coverage, self._stored_key()))
         self.coverage.setFixedWidth(80)
         self.coverage.setAccessibleName("Coverage probability or factor")
         self._point_box = holding(row(caption("Point", self.point), self.point))
@@ -30,27 +31,27 @@ class Scope(QWidget):
         session.evaluated.connect(self._follow)
 
     def _stored_key(self) -> str:
-        return next(iter(self._session.budget.content.table("coverage")), self._key)
+        return next(iter(self._session.budget.coverage), self._key)
 
     def _reset(self) -> None:
-        self._key = "probability"
+        self._key = CoverageEntry.probability
         self._follow()
 
     def _switch(self) -> None:
         if (key := self.kind.currentData()) != self._stored_key():
-            usual = Table({key: 2.0 if key == "k" else 0.95})
-            self._session.edit(self._session.budget.put(("coverage",), usual), "Edit coverage")
+            usual = Table({key: 2.0 if key == CoverageEntry.k else 0.95})
+            self._session.edit(self._session.budget.put((Contents.coverage,), usual), "Edit coverage")
 
     def _follow(self) -> None:
         budget, self._key = self._session.budget, self._stored_key()
-        self.kind.offer({"probability": "probability", "k": "factor k"}, self._key)
-        self.coverage.setPlaceholderText("2" if self._key == "k" else str(DEFAULT_PROBABILITY))
+        self.kind.offer({CoverageEntry.probability: CoverageEntry.probability, CoverageEntry.k: "factor k"}, self._key)
+        self.coverage.setPlaceholderText("2" if self._key == CoverageEntry.k else str(DEFAULT_PROBABILITY))
         names = self._session.result_names
         self.result.offer({name: name for name in names}, self._session.result_name)
         self._result_box.setVisible(len(names) > 1)
-        if self._points is not (points := budget.content.sequence("points")):
+        if self._points is not (points := budget.content.sequence(Contents.points)):
             self._points = points
-            labels = {str(index): f"{index + 1}: {point.text('label')}" for index, point in enumerate(budget.points)}
+            labels = {str(index): f"{index + 1}: {point.label}" for index, point in enumerate(budget.points)}
             self.point.offer(labels, "")
         self.point.setCurrentIndex(self._session.point)
         self._point_box.setVisible(bool(points))

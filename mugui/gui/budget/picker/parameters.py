@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from mugui.arrays import Array
 from mugui.distributions.family import Field, Form
 from mugui.document import edits
+from mugui.document.views import InputEntry
 from mugui.gui.budget.picker.reflection import ReflectionField
 from mugui.gui.budget.tables.readings import ReadingsTable
 from mugui.gui.editors import cell_text
@@ -19,7 +20,7 @@ from mugui.gui.widgets.plot import Plot
 from mugui.gui.widgets.sheet import Sheet
 from mugui.problems import Place
 
-_FOR_ANY = (Field("resolution", "Resolution", "width", False), Field("category", "Category", "text", False))
+_FOR_ANY = (Field(InputEntry.resolution, "Resolution", "width", False), Field("category", "Category", "text", False))
 
 
 class ParameterFields(QWidget):

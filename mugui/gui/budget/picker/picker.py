@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QWidget
 from mugui.distributions.family import Family, Form
 from mugui.distributions.registry import FAMILIES, FIELDS
 from mugui.document import edits
-from mugui.document.budget import Budget, Table
+from mugui.document.budget import Budget
 from mugui.document.entries import family_of
+from mugui.document.views import Contents, InputEntry
 from mugui.evaluation.preview import PREVIEW_PROBABILITY, Preview, preview
 from mugui.evaluation.summaries import interval_text, with_unit
 from mugui.gui.budget.picker.parameters import ParameterFields
@@ -82,7 +83,7 @@ class Picker(QWidget):
         session.drafted.connect(self._start_preview)
 
     @property
-    def _entry(self) -> Table:
+    def _entry(self) -> InputEntry:
         return edits.entry_at(self._session.budget, self._session.point, self._session.input or "")
 
     def _select(self) -> None:
@@ -108,7 +109,9 @@ class Picker(QWidget):
         self.wideband.setVisible(family is not None and family.has_wideband)
         if family and form:
             self.forms.offer({each.label: each.label for each in family.forms}, form.label)
-        stray = tuple(FIELDS[key] for key in entry if key in FIELDS and key != "dof" and form and key not in form.keys)
+        stray = tuple(
+            FIELDS[key] for key in entry if key in FIELDS and key != InputEntry.dof and form and key not in form.keys
+        )
         self.parameters.show_form(form, stray)
         self._start_preview(self._session.budget)
 
@@ -128,8 +131,8 @@ class Picker(QWidget):
         form = family.forms[_KNOWLEDGE[known][1]]
         self._choose(family, form, half_digit=known == _RESOLUTION)
         fields = self.parameters.fields
-        blank = [key for key in fields if key != "value" and not fields[key].text()]
-        has_readings = "readings" in form.keys
+        blank = [key for key in fields if key != InputEntry.value and not fields[key].text()]
+        has_readings = InputEntry.readings in form.keys
         (self.parameters.readings if has_readings else fields[blank[0]] if blank else self.forms).setFocus()
 
     def _open_wideband(self) -> None:
@@ -142,14 +145,14 @@ class Picker(QWidget):
             self._choose(family, family.forms[index])
 
     def _choose(self, family: Family, form: Form | None = None, half_digit: bool = False) -> None:
-        name, had_readings = self._session.input or "", bool(self._entry.get("readings"))
+        name, had_readings = self._session.input or "", bool(self._entry.get(InputEntry.readings))
         budget = with_family(self._session, self._session.budget, name, family, form)
         if half_digit:  # JCGM 100, F.2.2.1
-            budget = budget.put(("inputs", name, "half_width"), "0.5 digit")
+            budget = budget.put((Contents.inputs, name, InputEntry.half_width), "0.5 digit")
         self._session.edit(budget, "Choose distribution")
         self._wanted_form = form
         self._follow()
-        if had_readings and not self._entry.get("readings"):
+        if had_readings and not self._entry.get(InputEntry.readings):
             self._session.told.emit(f"The readings of {name} were removed. Undo brings them back.")
 
     def _show_preview(self, shown: Preview) -> None:
@@ -165,7 +168,7 @@ class Picker(QWidget):
         spread = found.u if math.isfinite(found.u) else (shown.interval[1] - shown.interval[0]) / 4
         u = with_unit(brief(found.u), found.unit) + f",  ν = {brief(found.dof)}" if math.isfinite(found.u) else "none"
         lines = [
-            ("u", u),
+            (InputEntry.u, u),
             (f"{100 * PREVIEW_PROBABILITY:g} %", interval_text(shown.interval, spread, found.unit)),
             *shown.details.figures,
         ]

@@ -5,7 +5,9 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from mugui.distributions.copulas import COPULAS
-from mugui.document.budget import EMPTY, Budget, Table
+from mugui.document.budget import Budget
+from mugui.document.table import EMPTY, Table
+from mugui.document.views import Contents, CorrelationEntry
 from mugui.evaluation.scatter import Scatter, scatter
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.tables import ListTable
@@ -21,11 +23,11 @@ from mugui.problems import Place, TextError
 from mugui.text.numbers import DecimalSign
 
 FIRST, SECOND, COEFFICIENT, MEASURE, COPULA = range(5)
-_MEASURE_NAMES = dict(zip(("pearson", "kendall", "spearman"), MEASURES, strict=True))
+_MEASURE_NAMES = dict(zip(("pearson", CorrelationEntry.kendall, CorrelationEntry.spearman), MEASURES, strict=True))
 
 
 def _measure_of(entry: Table) -> str:
-    return next((measure for measure in MEASURES if measure in entry), "r")
+    return next((measure for measure in MEASURES if measure in entry), CorrelationEntry.r)
 
 
 class CorrelationsTable(ListTable):
@@ -39,7 +41,7 @@ class CorrelationsTable(ListTable):
     )
 
     def place(self) -> Place:
-        return ("correlations",)
+        return (Contents.correlations,)
 
     def blank_cell(self, column: int) -> Cell:
         choices = {COEFFICIENT: (), MEASURE: list(_MEASURE_NAMES), COPULA: COPULAS}
@@ -49,31 +51,39 @@ class CorrelationsTable(ListTable):
         entry, choices = self.session.budget.correlations[row], self.blank_cell(column).choices
         measure = _measure_of(entry)
         if column == COEFFICIENT:
-            return self.cell_at(("correlations", row, measure))
+            return self.cell_at((Contents.correlations, row, measure))
         if column == MEASURE:
-            return Cell("", "pearson", choices=choices) if measure == "r" else Cell(measure, choices=choices)
+            return (
+                Cell("", "pearson", choices=choices)
+                if measure == CorrelationEntry.r
+                else Cell(measure, choices=choices)
+            )
         if column == COPULA:
-            return self.cell_at(("correlations", row, "copula"), "" if "copula" in entry else COPULAS[0], choices)
-        pair = self.cell_at(("correlations", row, "between", column), choices=choices)
-        return replace(pair, problem=self.problem(("correlations", row, "between")))
+            return self.cell_at(
+                (Contents.correlations, row, CorrelationEntry.copula),
+                "" if CorrelationEntry.copula in entry else COPULAS[0],
+                choices,
+            )
+        pair = self.cell_at((Contents.correlations, row, CorrelationEntry.between, column), choices=choices)
+        return replace(pair, problem=self.problem((Contents.correlations, row, CorrelationEntry.between)))
 
     def with_cell(self, budget: Budget, change: Change, decimal: DecimalSign | None) -> Budget:
         row, column, text = change
         entry, word = budget.correlations[row], text.strip().lower()
         if column == COEFFICIENT:
             figure = cell_text.figure(text, decimal)
-            return budget.put(("correlations", row, _measure_of(entry)), "" if figure is None else figure)
+            return budget.put((Contents.correlations, row, _measure_of(entry)), "" if figure is None else figure)
         if column == MEASURE:
-            if (measure := _MEASURE_NAMES.get(word, word or "r")) not in MEASURES:
+            if (measure := _MEASURE_NAMES.get(word, word or CorrelationEntry.r)) not in MEASURES:
                 raise TextError("The measure is pearson, kendall or spearman.")
             return budget.put(
-                ("correlations", row), entry.without(*MEASURES).put(measure, entry.get(_measure_of(entry), ""))
+                (Contents.correlations, row), entry.without(*MEASURES).put(measure, entry.get(_measure_of(entry), ""))
             )
         if column == COPULA:
-            return budget.put(("correlations", row, "copula"), word or None)
-        pair = [*entry.texts("between"), "", ""][:2]
+            return budget.put((Contents.correlations, row, CorrelationEntry.copula), word or None)
+        pair = [*entry.between, "", ""][:2]
         pair[column] = text.strip()
-        return budget.put(("correlations", row, "between"), tuple(pair) if any(pair) else None)
+        return budget.put((Contents.correlations, row, CorrelationEntry.between), tuple(pair) if any(pair) else None)
 
 
 class CorrelationsPage(QWidget):

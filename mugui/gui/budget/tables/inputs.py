@@ -7,10 +7,11 @@ from mugui.distributions.family import Family, Form
 from mugui.distributions.names import family_called
 from mugui.distributions.registry import FAMILIES
 from mugui.document import edits
-from mugui.document.budget import Budget, Table, Value
+from mugui.document.budget import Budget
 from mugui.document.entries import family_of
 from mugui.document.jobs import takes_value
-from mugui.document.schema import INPUT
+from mugui.document.table import Table, Value
+from mugui.document.views import Contents, InputEntry
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.tables import BudgetTable, NotEditable
 from mugui.gui.shell.session import Session
@@ -41,8 +42,14 @@ _UNCHECKED = Column(
     17,
     "Units are labels only: nothing is converted, so mA adds to mbar. Change this under Results.",
 )
-_COLUMN_OF = {"description": DESCRIPTION, "value": VALUE, "unit": UNIT, "k": DIVISOR, "probability": DIVISOR}
-_COLUMN_OF |= {"dof": DOF, "reliability": DOF, "sensitivity": SENSITIVITY}
+_COLUMN_OF = {
+    InputEntry.description: DESCRIPTION,
+    InputEntry.value: VALUE,
+    InputEntry.unit: UNIT,
+    InputEntry.k: DIVISOR,
+    InputEntry.probability: DIVISOR,
+}
+_COLUMN_OF |= {InputEntry.dof: DOF, InputEntry.reliability: DOF, InputEntry.sensitivity: SENSITIVITY}
 _CHOICES = [name or "readings" for name in FAMILIES]
 
 
@@ -59,14 +66,14 @@ class InputsTable(BudgetTable):
         self._rows = {row.input: row for row in result.gum.rows} if result and result.gum else {}
         self.names = list(self.session.budget.inputs)
         name = replace(_COLUMNS[NAME], width=min(max([_COLUMNS[NAME].width, *map(len, self.names)]), 20))
-        unit = _UNCHECKED if self.session.budget.model.text("units") == "labels" else _COLUMNS[UNIT]
+        unit = _UNCHECKED if self.session.budget.model.units == "labels" else _COLUMNS[UNIT]
         self.columns = (name, *_COLUMNS[1:UNIT], unit, *_COLUMNS[UNIT + 1 :])
         super().refresh()
 
     def basis(self, row: int) -> Sequence[object] | None:
         budget, live, name = self.session.budget, self.session.live, self.names[row] if row < len(self.names) else ""
         resolved = live.point.inputs.get(name) if live else None
-        if not resolved or self._refused or self.problem(("inputs", name)):
+        if not resolved or self._refused or self.problem((Contents.inputs, name)):
             return None
         figures = resolved.estimate, resolved.u, resolved.dof, resolved.parameters.numbers
         entered, result = (name, self._entry(budget, name), figures, budget.has_equations), self._rows.get(name)
@@ -111,9 +118,9 @@ class InputsTable(BudgetTable):
         budget, live, name = self.session.budget, self.session.live, self.names[row]
         entry, resolved = self._entry(budget, name), live.point.inputs.get(name) if live else None
         if column == NAME:
-            own = self.session.problem_at(("inputs", name))
+            own = self.session.problem_at((Contents.inputs, name))
             return Cell(name, problem=own.message if own and len(own.place) == 2 else "")
-        keys = [] if resolved and not self.problem(("inputs", name)) else INPUT
+        keys = [] if resolved and not self.problem((Contents.inputs, name)) else InputEntry.shapes()
         point = self.session.point
         places = [edits.place_of(budget, point, name, key) for key in keys if _column_of(entry, key) == column]
         if column <= DOF:
@@ -122,14 +129,14 @@ class InputsTable(BudgetTable):
             cell = self._result_cell(entry, resolved, self._rows.get(name), column)
         return replace(cell, problem=self.problem(*places)) if places else cell
 
-    def _entry(self, budget: Budget, name: str) -> Table:
+    def _entry(self, budget: Budget, name: str) -> InputEntry:
         return edits.entry_at(budget, self.session.point, name)
 
-    def _result_cell(self, entry: Table, resolved: Input | None, row: Row | None, column: int) -> Cell:
+    def _result_cell(self, entry: InputEntry, resolved: Input | None, row: Row | None, column: int) -> Cell:
         if column == SENSITIVITY:
-            editable = "sensitivity" in entry or not self.session.budget.has_equations
-            derived = brief(row.sensitivity) if row and "sensitivity" not in entry else ""
-            return Cell(cell_text.shown(entry.get("sensitivity")), derived, editable)
+            editable = InputEntry.sensitivity in entry or not self.session.budget.has_equations
+            derived = brief(row.sensitivity) if row and InputEntry.sensitivity not in entry else ""
+            return Cell(cell_text.shown(entry.get(InputEntry.sensitivity)), derived, editable)
         if column == U:
             return Cell("", brief(resolved.u) if resolved else "", editable=False)
         if row is None or not row.u:
@@ -139,89 +146,104 @@ class InputsTable(BudgetTable):
     def with_cell(self, budget: Budget, change: Change, decimal: DecimalSign | None) -> Budget:
         row, column, text = change
         name = list(budget.inputs)[row]
-        entry, stored, figure = self._entry(budget, name), budget.inputs.table(name), cell_text.figure(text, decimal)
+        entry, stored, figure = self._entry(budget, name), budget.input(name), cell_text.figure(text, decimal)
         if column == NAME:
             return edits.rename_input(budget, name, text.strip())
         if column in (DESCRIPTION, UNIT):
             return budget.put(
-                ("inputs", name, "unit" if column == UNIT else "description"), cell_text.words(text.strip())
+                (Contents.inputs, name, InputEntry.unit if column == UNIT else InputEntry.description),
+                cell_text.words(text.strip()),
             )
         if column == VALUE and takes_value(entry):
-            return budget.put(edits.place_of(budget, self.session.point, name, "value"), figure)
+            return budget.put(edits.place_of(budget, self.session.point, name, InputEntry.value), figure)
         if column == DISTRIBUTION:
             if (family := family_called(text)) is None:
-                return budget.put(("inputs", name, "distribution"), cell_text.words(text.strip()))
+                return budget.put((Contents.inputs, name, InputEntry.distribution), cell_text.words(text.strip()))
             return with_family(self.session, budget, name, family)
         if column == WIDTH and (key := _width_key(entry)):
-            return budget.put(("inputs", name, key), figure)
-        if column == DIVISOR and entry.text("distribution") == "normal":
-            return budget.put(("inputs", name), _with_divisor(stored, text, figure))
+            return budget.put((Contents.inputs, name, key), figure)
+        if column == DIVISOR and entry.distribution == "normal":
+            return budget.put((Contents.inputs, name), _with_divisor(stored, text, figure))
         if column == DOF:
-            key = "reliability" if "%" in text else "dof"
-            return budget.put(("inputs", name), stored.without("dof", "reliability").put(key, figure))
-        if column == SENSITIVITY and ("sensitivity" in entry or not budget.has_equations):
-            return budget.put(("inputs", name, "sensitivity"), figure)
+            key = InputEntry.reliability if "%" in text else InputEntry.dof
+            return budget.put(
+                (Contents.inputs, name), stored.without(InputEntry.dof, InputEntry.reliability).put(key, figure)
+            )
+        if column == SENSITIVITY and (InputEntry.sensitivity in entry or not budget.has_equations):
+            return budget.put((Contents.inputs, name, InputEntry.sensitivity), figure)
         raise NotEditable
 
 
 def with_family(session: Session, budget: Budget, name: str, family: Family, form: Form | None = None) -> Budget:
     """Keeps the estimate, where the old form worked it out and the new one needs it entered."""
-    stored = budget.inputs.table(name)
+    stored = budget.input(name)
     resolved = session.live.point.inputs.get(name) if session.live else None
     estimate = resolved.estimate if resolved and resolved.entry == stored else None
-    return budget.put(("inputs", name), edits.with_family(stored, family, form, estimate))
+    return budget.put((Contents.inputs, name), edits.with_family(stored, family, form, estimate))
 
 
-def _column_of(entry: Table, key: str) -> int:
-    if key == "u" and entry.text("distribution") == "normal":
+def _column_of(entry: InputEntry, key: str) -> int:
+    if key == InputEntry.u and entry.distribution == "normal":
         return WIDTH
     return WIDTH if key == _width_key(entry) else _COLUMN_OF.get(key, DISTRIBUTION)
 
 
-def _width_key(entry: Table) -> str | None:
+def _width_key(entry: InputEntry) -> str | None:
     if (family := family_of(entry)) is None:
-        return "half_width"
+        return InputEntry.half_width
     if family.name == "normal":
-        return "u" if "u" in entry else "expanded"
+        return InputEntry.u if InputEntry.u in entry else InputEntry.expanded
     form = family.form_for(entry)
-    return None if "lower" in form.keys and "u" in form.keys else edits.width_key(form)
+    return None if InputEntry.lower in form.keys and InputEntry.u in form.keys else edits.width_key(form)
 
 
-def _with_divisor(entry: Table, text: str, figure: Value | None) -> Table:
-    entry = entry.without("k", "probability")
-    if figure == 1 and ("u" in entry or "expanded" in entry):
-        return entry.renamed("expanded", "u")
-    return entry.renamed("u", "expanded").put("probability" if "%" in text else "k", figure)
+def _with_divisor(entry: InputEntry, text: str, figure: Value | None) -> Table:
+    entry = entry.without(InputEntry.k, InputEntry.probability)
+    if figure == 1 and (InputEntry.u in entry or InputEntry.expanded in entry):
+        return entry.renamed(InputEntry.expanded, InputEntry.u)
+    return entry.renamed(InputEntry.u, InputEntry.expanded).put(
+        InputEntry.probability if "%" in text else InputEntry.k, figure
+    )
 
 
 def _percentage(value: Value) -> str:
     return f"{brief(100 * value, 12)} %" if isinstance(value, float) else cell_text.shown(value)
 
 
-def _entered_cell(entry: Table, resolved: Input | None, column: int) -> Cell:
+def _entered_cell(entry: InputEntry, resolved: Input | None, column: int) -> Cell:
     family, key = family_of(entry), _width_key(entry)
-    if column == DESCRIPTION and (standard := entry.text("standard")):
-        return Cell(entry.text("description"), f"Standard {standard}")
+    if column == DESCRIPTION and (standard := entry.standard):
+        return Cell(entry.description, f"Standard {standard}")
     if column in (DESCRIPTION, UNIT):
-        return Cell(entry.text("unit" if column == UNIT else "description"))
+        return Cell(entry.text(InputEntry.unit if column == UNIT else InputEntry.description))
     if column == DISTRIBUTION:
-        return Cell(entry.text("distribution", "readings" if family else ""), choices=_CHOICES)
+        return Cell(entry.text(InputEntry.distribution, "readings" if family else ""), choices=_CHOICES)
     if column == VALUE:
-        worked_out = resolved and not isinstance(entry.get("value"), float)
+        worked_out = resolved and not isinstance(entry.get(InputEntry.value), float)
         derived = to_precision_of(resolved.estimate, resolved.u, 4) if resolved and worked_out else ""
-        return Cell(cell_text.shown(entry.get("value")), derived, takes_value(entry))
+        return Cell(cell_text.shown(entry.get(InputEntry.value)), derived, takes_value(entry))
     if column == DOF:
-        text = _percentage(entry["reliability"]) if "reliability" in entry else cell_text.shown(entry.get("dof"))
+        text = (
+            _percentage(entry[InputEntry.reliability])
+            if InputEntry.reliability in entry
+            else cell_text.shown(entry.get(InputEntry.dof))
+        )
         return Cell(text, brief(resolved.dof) if resolved and resolved.u and not text else "")
     width = resolved.parameters.numbers.get(key or "") if resolved else None
     if column == WIDTH and key:
         return Cell(cell_text.shown(entry.get(key)), brief(width) if width is not None and entry.text(key) else "")
     if column == WIDTH:
-        limits = " to ".join(cell_text.shown(entry[end]) for end in ("lower", "upper") if end in entry)
-        count = f"n = {len(entry.sequence('readings'))}" if "readings" in entry else ""
+        limits = " to ".join(
+            cell_text.shown(entry[end]) for end in (InputEntry.lower, InputEntry.upper) if end in entry
+        )
+        count = f"n = {len(entry.readings)}" if InputEntry.readings in entry else ""
         reach = " to ".join(map(brief, resolved.distribution.support)) if resolved and resolved.u else ""
         return Cell("", limits or count or (reach if "source" in entry else ""), editable=False)
-    if entry.text("distribution") == "normal":
-        stated = _percentage(entry["probability"]) if "probability" in entry else cell_text.shown(entry.get("k"))
-        return Cell("1" if "u" in entry else stated)
+    if entry.distribution == "normal":
+        stated = (
+            _percentage(entry[InputEntry.probability])
+            if InputEntry.probability in entry
+            else cell_text.shown(entry.get(InputEntry.k))
+        )
+        return Cell("1" if InputEntry.u in entry else stated)
     return Cell("", brief(width / resolved.u, 3) if width and resolved and resolved.u else "", editable=False)

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from mugui.document import jobs
-from mugui.document.budget import Budget, Value
+from mugui.document.budget import Budget
+from mugui.document.table import Value
+from mugui.document.views import STAGES, Contents, Point
 from mugui.evaluation import summaries
 from mugui.evaluation.evaluate import METHODS, PointEvaluation
 from mugui.evaluation.rounding import printed
@@ -12,15 +14,14 @@ from mugui.gui.editors.tables import ListTable, NotEditable
 from mugui.gui.shell.all_points import Job
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.sheet_model import Cell, Change, Column
-from mugui.preparation.measurands import STAGES
 from mugui.problems import Place
 from mugui.text.blocks import read_list, split_block, split_list
 from mugui.text.numbers import DecimalSign, brief
 
 _HEAD: dict[Place, Column] = {
-    ("section",): Column("Section", 17, "Points of one section are printed together."),
-    ("label",): Column("Point", 9),
-    ("stage",): Column("Stage", 8, "As found, or as left after an adjustment."),
+    (Point.section,): Column("Section", 17, "Points of one section are printed together."),
+    (Point.label,): Column("Point", 9),
+    (Point.stage,): Column("Stage", 8, "As found, or as left after an adjustment."),
 }
 _READINGS_HELP = "Type them with spaces or semicolons between, or paste a block with a row for each point."
 _LONGEST_IN_A_CELL = 200
@@ -39,15 +40,15 @@ class PointsTable(ListTable):
         session.opened.connect(self.varied.clear)
 
     def place(self) -> Place:
-        return ("points",)
+        return (Contents.points,)
 
     def refresh(self) -> None:
         budget, result = self.session.budget, self.session.result_in(self.session.live)
         if self._keyed != (state := (id(budget), frozenset(self.varied))):
             self._keyed, self._budget = state, budget
-            varied = self.varied | budget.set_at_points["values"]
-            self.keys = [*_HEAD, *(("values", name) for name in budget.inputs if name in varied)]
-            self.keys += [("readings", name) for name in jobs.read_inputs(budget)]
+            varied = self.varied | budget.assigned_at_points
+            self.keys = [*_HEAD, *((Point.assigned, name) for name in budget.inputs if name in varied)]
+            self.keys += [(Point.readings, name) for name in jobs.read_inputs(budget)]
         name, unit = self.session.result_name, result.measurand.unit if result else self._known_unit()
         self.columns = [
             *(_HEAD.get(key) or self._input_column(key) for key in self.keys),
@@ -60,11 +61,11 @@ class PointsTable(ListTable):
         super().refresh()
 
     def _known_unit(self) -> str:
-        return self.session.budget.results.table(self.session.result_name).text("unit")
+        return self.session.budget.result(self.session.result_name).unit
 
     def _input_column(self, key: Place) -> Column:
-        heading = _headed(name := str(key[1]), self.session.budget.inputs.table(name).text("unit"))
-        if key[0] == "readings":
+        heading = _headed(name := str(key[1]), self.session.budget.input(name).unit)
+        if key[0] == Point.readings:
             return Column(f"Readings of {heading}", 21, _READINGS_HELP, True)
         return Column(heading, max(8, len(heading)), "Blank takes the input's own value.", True)
 
@@ -87,13 +88,13 @@ class PointsTable(ListTable):
         if column >= len(self.keys):
             return self._outcome(point, column - len(self.keys))
         budget, key = self.session.budget, self.keys[column]
-        place = ("points", row, *key)
+        place = (Contents.points, row, *key)
         own = budget.at(place)
         problems = (each.message for each in point.problems if each.place[: len(place)] == place) if point else iter(())
-        fallback = STAGES[0] if key == ("stage",) else None
+        fallback = STAGES[0] if key == (Point.stage,) else None
         if len(key) == 2:
             fallback = cell_text.shown(
-                _abridged(budget.at(("inputs", key[1], "value" if key[0] == "values" else "readings")))
+                _abridged(budget.at((Contents.inputs, key[1], "value" if key[0] == Point.assigned else Point.readings)))
             )
         if isinstance(own, tuple) and len(own) > _LONGEST_IN_A_CELL:
             return Cell("", f"n = {len(own)}", False, next(problems, ""))
@@ -126,20 +127,20 @@ class PointsTable(ListTable):
         row, column, text = change
         if column >= len(self.keys):
             raise NotEditable
-        key, place = self.keys[column], ("points", row, *self.keys[column])
-        if key[0] == "readings":
+        key, place = self.keys[column], (Contents.points, row, *self.keys[column])
+        if key[0] == Point.readings:
             return budget.put(place, read_list(split_list(text), decimal or cell_text.local_decimal_for(text)))
-        if key[0] == "values":
+        if key[0] == Point.assigned:
             self.varied.add(str(key[1]))
             return budget.put(place, cell_text.figure(text, decimal))
         return budget.put(
-            place, cell_text.words(text.strip().lower().replace(" ", "-") if key == ("stage",) else text.strip())
+            place, cell_text.words(text.strip().lower().replace(" ", "-") if key == (Point.stage,) else text.strip())
         )
 
     def paste(self, text: str, rows: Sequence[int], columns: Sequence[int]) -> None:
         """A row of readings, one a cell, goes into the point's one cell for them."""
         block, first = split_block(text), columns[0]
-        read = [column for column, key in enumerate(self.keys) if key[0] == "readings" and column >= first]
+        read = [column for column, key in enumerate(self.keys) if key[0] == Point.readings and column >= first]
         if first in read and self.sends_to_importer(text, holds_readings=True):
             return
         width = max(map(len, block), default=0)

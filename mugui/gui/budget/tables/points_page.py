@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QProgressBar, QPushButton, QWidget
 
 from mugui.document import jobs
+from mugui.document.views import Contents, Point
 from mugui.evaluation.stages import overall_text
 from mugui.gui.budget.tables.points import PointsTable
 from mugui.gui.shell.all_points import Job
@@ -69,7 +70,7 @@ class PointsPage(QWidget):
         menu.clear()
         inputs = self._session.budget.inputs
         for name in inputs:
-            if jobs.takes_value(inputs.table(name)) and not {("values", name), ("readings", name)} & set(
+            if jobs.takes_value(inputs.entry(name)) and not {(Point.assigned, name), (Point.readings, name)} & set(
                 self.table.keys
             ):
                 menu.addAction(name.replace("&", "&&"), partial(self._add_column, name))
@@ -77,7 +78,7 @@ class PointsPage(QWidget):
     def _add_column(self, name: str) -> None:
         self.table.varied.add(name)
         self.table.refresh()
-        self.go_to(("points", self._session.point, "values", name))
+        self.go_to((Contents.points, self._session.point, Point.assigned, name))
 
     def _follow_selection(self) -> None:
         """The cursor follows a point chosen elsewhere; a row that typing has just created becomes the point."""

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from mugui.document import edits
-from mugui.document.budget import Budget, Value
+from mugui.document.budget import Budget
+from mugui.document.table import Value
+from mugui.document.views import InputEntry
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.tables import ListTable
 from mugui.gui.widgets.sheet_model import Cell, Change, Column
@@ -17,12 +19,12 @@ class ReadingsTable(ListTable):
     columns = (Column("Reading", 0, "Type them, or paste a row or a column.", True),)
 
     def place(self) -> Place:
-        return edits.place_of(self.session.budget, self.session.point, self.session.input or "", "readings")
+        return edits.place_of(self.session.budget, self.session.point, self.session.input or "", InputEntry.readings)
 
     def entries(self, budget: Budget) -> tuple[Value, ...]:
         """A point that has no readings of its own shows the input's."""
         own = budget.at(self.place())
-        return own if isinstance(own, tuple) else budget.inputs.table(self.session.input or "").sequence("readings")
+        return own if isinstance(own, tuple) else budget.input(self.session.input or "").readings
 
     def rows_in(self, budget: Budget) -> int:
         return len(self.entries(budget))

@@ -226,10 +226,10 @@ class BudgetDialog(QDialog):
         self.remarks.setPlainText("\n".join(f"• {remark}" for remark in others))
         inputs = conversion.imported.budget.inputs
         for name, each in zip(inputs, conversion.gum.rows, strict=True):
-            entry = inputs.table(name)
-            shape = entry.text("distribution") + " (unconfirmed)" * (UNCONFIRMED in entry.text("description"))
+            entry = inputs.entry(name)
+            shape = entry.distribution + " (unconfirmed)" * (UNCONFIRMED in entry.description)
             figures = (brief(each.sensitivity), brief(abs(each.contribution)), brief(each.dof))
-            self.sources.addTopLevelItem(QTreeWidgetItem([name, shape, brief(each.u), entry.text("unit"), *figures]))
+            self.sources.addTopLevelItem(QTreeWidgetItem([name, shape, brief(each.u), entry.unit, *figures]))
         for index in range(len(_RESULT_HEADINGS)):
             self.sources.resizeColumnToContents(index)
         self.import_button.setEnabled(True)

@@ -7,8 +7,10 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QFileDialog, QPlainTextEdit, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
 
 from mugui.document import edits, traceability
-from mugui.document.budget import EMPTY, Budget, Table
+from mugui.document.budget import Budget
 from mugui.document.standard import LABELS, differences
+from mugui.document.table import Table
+from mugui.document.views import Contents, InputEntry, StandardEntry
 from mugui.gui.dialogs.standards.editor import StandardEditor
 from mugui.gui.dialogs.standards.folder import listing_of, register_folder, set_register_folder
 from mugui.gui.editors.fields import Chooser
@@ -83,12 +85,14 @@ class StandardsDialog(QDialog):
         else:
             self._select(self._selected if self._selected in self._known() else next(iter(self._known()), ""))
 
-    def _known(self) -> dict[str, Table]:
+    def _known(self) -> dict[str, StandardEntry]:
         return dict(sorted({**traceability.copies(self._session.budget), **self._listing.standards}.items()))
 
     def _select(self, identity: str) -> None:
         self._selected = identity
-        self.editor.show_standard(identity, self._known().get(identity, EMPTY), self._listing.standards.get(identity))
+        self.editor.show_standard(
+            identity, self._known().get(identity, StandardEntry()), self._listing.standards.get(identity)
+        )
         self._refresh()
 
     def _follow_list(self) -> None:
@@ -110,7 +114,7 @@ class StandardsDialog(QDialog):
                     use = listed(traceability.inputs_from(budget, identity), most=3) or "listed"
                     use += "; the register differs" * (copies[identity] != standard)
                     use += "; not in the register" * (identity not in standards)
-                item = QTreeWidgetItem(self.list, [identity, standard.text("due"), use, standard.text("description")])
+                item = QTreeWidgetItem(self.list, [identity, standard.due, use, standard.description])
                 if identity == self._selected:
                     self.list.setCurrentItem(item)
         for index in range(3):
@@ -126,7 +130,7 @@ class StandardsDialog(QDialog):
             self.target.offer(names, self.target.currentData() or "")
         self.target.setEnabled(bool(self.part.currentData()))
         self.delete_button.setEnabled(self._selected in standards)
-        self.detach_button.setEnabled("standard" in budget.inputs.table(self.target.currentData()))
+        self.detach_button.setEnabled(InputEntry.standard in budget.input(self.target.currentData()))
         self.remove_button.setEnabled(self._selected in copies)
         self.update_button.setEnabled(bool(outdated))
         lines = [
@@ -227,7 +231,7 @@ class StandardsDialog(QDialog):
         is_new = name not in budget.inputs
 
         def used(budget: Budget) -> Budget:
-            budget = budget.put(("standards", identity), standard)
+            budget = budget.put((Contents.standards, identity), standard)
             if part and is_new:
                 budget = edits.insert_input(budget, len(budget.inputs), name)
             return traceability.with_figures(budget, name, identity, part) if part else budget

@@ -4,19 +4,20 @@ import contextlib
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from mugui.document import schema
-from mugui.document.budget import EMPTY, Table, Value
+from mugui.document.keys import FIGURE
 from mugui.document.standard import LABELS, shown
+from mugui.document.table import EMPTY, Table, Value
+from mugui.document.views import StandardEntry
 from mugui.gui.widgets.layouts import form
 from mugui.problems import TextError
 from mugui.text.numbers import parse_number
 
 _HINTS = {
-    "calibrated": "year-month-day",
-    "due": "year-month-day",
-    "value": "empty if it has no one value",
-    "expanded": "a figure, or as 3 ppm of V_set + 1 µV",
-    "drift": "a figure, or as 2 ppm",
+    StandardEntry.calibrated: "year-month-day",
+    StandardEntry.due: "year-month-day",
+    StandardEntry.value: "empty if it has no one value",
+    StandardEntry.expanded: "a figure, or as 3 ppm of V_set + 1 µV",
+    StandardEntry.drift: "a figure, or as 2 ppm",
 }
 
 
@@ -34,7 +35,7 @@ class StandardEditor(QWidget):
     def is_modified(self) -> bool:
         return any(map(self._is_typed, self.fields))
 
-    def show_standard(self, identity: str, standard: Table, stored: Table | None) -> None:
+    def show_standard(self, identity: str, standard: StandardEntry, stored: Table | None) -> None:
         self.identity.setText(identity)
         self.identity.setReadOnly(bool(identity))
         self.stored, self._shown = stored, standard
@@ -59,7 +60,7 @@ class StandardEditor(QWidget):
 
     def _value(self, key: str) -> Value:
         text = self.fields[key].text().strip()
-        if schema.STANDARD[key] == schema.FIGURE:
+        if StandardEntry.shapes()[key] == FIGURE:
             with contextlib.suppress(TextError):
                 return parse_number(text)
         return text

@@ -7,7 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from mugui.document import edits
-from mugui.document.budget import Budget, Table
+from mugui.document.budget import Budget
+from mugui.document.table import Table
+from mugui.document.views import AT_POINTS, Contents, InputEntry
 from mugui.gui.dialogs.wideband.entries import Entry, ReflectionBox
 from mugui.gui.editors.fields import Chooser
 from mugui.gui.shell.session import Session
@@ -77,7 +79,7 @@ class WidebandDialog(QDialog):
 
     def _target_chooser(self) -> Chooser:
         selected, budget = self._session.input, self._session.budget
-        kinds = {name: budget.inputs.table(name).text("distribution") for name in budget.inputs}
+        kinds = {name: budget.input(name).distribution for name in budget.inputs}
         mismatches = [name for name, kind in kinds.items() if kind in ("mismatch", "max-entropy")]
         choices = {"": "a new input" + ", to write into an equation" * budget.has_equations}
         choices |= {name: f"{name}, replacing its figures" for name in kinds if name in (selected, *mismatches)}
@@ -153,9 +155,13 @@ class WidebandDialog(QDialog):
         session, readings = self._session, tuple(self._sweep.mismatch.tolist())
         name = self.target.currentData() or edits.unused_name(session.budget, "mismatch")
         is_unused = name not in session.budget.inputs and session.budget.has_equations
-        entry = {"description": self._description(), "unit": "dB", "distribution": "max-entropy"}
+        entry = {
+            InputEntry.description: self._description(),
+            InputEntry.unit: "dB",
+            InputEntry.distribution: "max-entropy",
+        }
         try:
-            budget = _with_input(session.budget, name, Table({**entry, "readings": readings}))
+            budget = _with_input(session.budget, name, Table({**entry, InputEntry.readings: readings}))
         except TextError as error:
             warn(self, str(error))
             return
@@ -169,9 +175,9 @@ def _with_input(budget: Budget, name: str, entry: Table) -> Budget:
     """An input that is replaced keeps its part in the model, but none of its figures, even those at the points."""
     if name not in budget.inputs:
         return edits.insert_input(budget, len(budget.inputs), name, entry)
-    for key in ("category", "sensitivity"):
-        entry = entry.put(key, budget.inputs.table(name).get(key))
+    for key in (InputEntry.category, InputEntry.sensitivity):
+        entry = entry.put(key, budget.input(name).get(key))
     points = budget.points
-    for key in ("values", "readings"):
+    for key in AT_POINTS.values():
         points = tuple(point.put(key, point.table(key).without(name) or None) for point in points)
-    return budget.put(("inputs", name), entry).put(("points",), points or None)
+    return budget.put((Contents.inputs, name), entry).put((Contents.points,), points or None)

@@ -135,7 +135,7 @@ class FileCommands(QObject):
 
     def start(self, budget: Budget, unsaved: bool = False) -> None:
         """Untitled, and with the laboratory's own details unless it names one already."""
-        if not budget.certificate.text("laboratory") and laboratory_file().exists():
+        if not budget.certificate.laboratory and laboratory_file().exists():
             budget = next(iter(with_own_laboratory(self._window, budget)), budget)
         self._session.open(budget, unsaved=unsaved)
 

@@ -1,0 +1,206 @@
+"""Every key of the budget file, as typed views of its tables. A distribution's own keys are in its family."""
+
+from mugui import limits
+from mugui.document.keys import (
+    FIGURE,
+    TEXT,
+    ByName,
+    Cells,
+    Date,
+    Figure,
+    Figures,
+    Flag,
+    Keyword,
+    ListOf,
+    Part,
+    Rows,
+    Shape,
+    Text,
+    Texts,
+    View,
+)
+
+AS_FOUND, AS_LEFT = STAGES = "as-found", "as-left"
+
+
+class ModelEntry(View):
+    equations = Texts(limits.INPUTS)
+    results = Texts(limits.INPUTS, "stated results")
+    units = Keyword()
+
+    @property
+    def converts(self) -> bool:
+        return self.units != "labels"
+
+
+class CoverageEntry(View):
+    k = Figure("coverage factor")
+    probability = Figure("coverage probability")
+
+
+class InputEntry(View):
+    description = Text()
+    unit = Text()
+    distribution = Keyword()
+    category = Text()
+    standard = Text()
+    standard_part = Text("part of the standard")
+    resolution = Figure()
+    sensitivity = Figure()
+    dof = Figure("degrees of freedom")
+    reliability = Figure()
+    # Those of the families' keys that others read too.
+    value = Figure()
+    readings = Figures()
+    half_width = Figure("half-width")
+    lower = Figure("lower limit")
+    upper = Figure("upper limit")
+    u = Figure()
+    expanded = Figure("U")
+    k = Figure()
+    probability = Figure()
+    pooled_sd = Figure("pooled s")
+    group = Text()
+    threshold = Figure()
+
+    @classmethod
+    def shapes(cls) -> dict[str, Shape]:
+        from mugui.distributions.registry import FIELDS  # Here, so that a view alone does not load numpy.
+
+        return {key: TEXT if field.kind == "text" else FIGURE for key, field in FIELDS.items()} | super().shapes()
+
+
+class CorrelationEntry(View):
+    between = Texts(2, "inputs")
+    r = Figure("coefficient")
+    kendall = Figure("coefficient")
+    spearman = Figure("coefficient")
+    copula = Keyword()
+
+
+class ResultEntry(View):
+    description = Text()
+    unit = Text()
+    method = Keyword()
+    interval = Keyword()
+    rounding = Keyword()
+    rule = Keyword("decision rule")
+    show = Texts(words="figures printed beside it")
+    resolution = Figure()
+    cmc = Figure("CMC")
+    tolerance = Figure()
+    nominal = Figure("nominal value")
+    lower_limit = Figure()
+    upper_limit = Figure()
+    guard_factor = Figure("guard band")
+    min_probability = Figure("least probability")
+    reference_uncertainty = Figure("reference U")
+    in_tolerance = Figure("items in tolerance")
+    max_false_accept = Figure("false accept target")
+
+
+class PriorEntry(View):
+    kind = Keyword()
+    result = Text()
+    lower = Figure("lower limit")
+    upper = Figure("upper limit")
+    value = Figure()
+    u = Figure()
+    components = Figure()
+    weights = Figures()
+    means = Figures()
+    sds = Figures("standard deviations")
+    history = Figures("past values", spelt="values")
+
+
+class BayesEntry(View):
+    observed = Text("observed input")
+    result = Text()
+    likelihood = Keyword()
+    bandwidth = Figure()
+    prior = Part(PriorEntry)
+
+
+class Point(View):
+    label = Text()
+    section = Text()
+    stage = Keyword()
+    assigned = Cells(FIGURE, "value of", spelt="values")
+    readings = Cells(ListOf(FIGURE), "readings of")
+    prior = Part(PriorEntry)
+
+    @property
+    def is_as_left(self) -> bool:
+        return self.stage == AS_LEFT
+
+
+AT_POINTS = {InputEntry.value: Point.assigned, InputEntry.readings: Point.readings}
+"""Where a point replaces these keys of an input."""
+
+
+class StandardEntry(View):
+    description = Text()
+    maker = Text()
+    model = Text()
+    serial = Text("serial number")
+    certificate = Text("certificate number")
+    laboratory = Text("issuing laboratory")
+    unit = Text()
+    calibrated = Date("date of calibration")
+    due = Date("due date")
+    value = Figure()
+    expanded = Figure("U")
+    k = Figure()
+    drift = Figure()
+
+
+class Details(View):
+    """Of the certificate."""
+
+    number = Text("certificate number")
+    laboratory = Text()
+    accreditation = Text()
+    country = Text("country code")
+    logo = Text()
+    language = Text()
+    paper = Text()
+    template = Text("Excel template")
+    customer = Text()
+    include = Texts(100, "further budget")
+    item = Text()
+    maker = Text()
+    model = Text()
+    serial = Text("serial number")
+    condition = Text("condition on receipt")
+    received = Date("date of receipt")
+    calibrated = Date("date of calibration")
+    site = Text()
+    place = Text("place of calibration")
+    procedure = Text()
+    conditions = Text("environmental conditions")
+    traceability = Text()
+    unaffected = Text("reason for not repeating", since=2)
+    remarks = Text()
+    technician = Text("name of the technician")
+    approver = Text("name of who authorises it")
+    issued = Date("date of issue")
+    recalibration = Date("date of recalibration")
+    replaces = Text("certificate that is replaced")
+    amendment_reason = Text("reason for the amendment")
+
+
+class Contents(View):
+    """The whole file but `format`, in the order in which it is saved."""
+
+    example = Flag(since=2)
+    title = Text()
+    description = Text()
+    model = Part(ModelEntry)
+    coverage = Part(CoverageEntry)
+    inputs = ByName(InputEntry, "input")
+    correlations = Rows(CorrelationEntry, "correlation", limits.READINGS)
+    results = ByName(ResultEntry, "result")
+    points = Rows(Point, "point", limits.POINTS)
+    bayes = Part(BayesEntry, "Bayesian analysis")
+    standards = ByName(StandardEntry, "standard")
+    certificate = Part(Details)
