@@ -29,6 +29,7 @@ def write_notices(site_packages: Path, target: Path) -> None:
     sections = [
         section("Qt", _QT.format(version=packages["shiboken6"].version)),
         *(section(name, _common_licence(name)) for name in ("LGPL-3", "GPL-3")),
+        section("Material Design Icons", f"By the Pictogrammers, as a font.\n\n{_common_licence('Apache-2.0')}"),
         section("Python", _python_licence(site_packages)),
         *(_package_section(packages[name]) for name in sorted(packages.keys() - _BUILD_TOOLS)),
     ]

@@ -30,6 +30,8 @@ class Problem:
     """The characters of `source` that are at fault."""
     line: int | None = None
     """Of the file, where it could not be opened."""
+    waits: bool = False
+    """Whether this is only a reading that has not been taken yet, which the window shows as a state."""
 
     @property
     def where(self) -> str:
@@ -71,6 +73,10 @@ class TextError(ValueError):
 
 def refuse(place: Place, message: str) -> BudgetError:
     return BudgetError(Problem(place, message))
+
+
+def awaited(place: Place, message: str) -> BudgetError:
+    return BudgetError(Problem(place, message, waits=True))
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -10,13 +10,11 @@ from pathlib import Path
 
 import pytest
 from PIL import Image, ImageQt
-from PySide6.QtCore import QRect
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtCore import QRect, QTimer
 from pytestqt.qt_compat import qt_api
 from pytestqt.qtbot import QtBot
 
 import mugui
-from mugui.gui.certificate.pages import Preview
 from mugui.gui.shell.application import Application
 from mugui.paths import RESOURCES
 from tests.gui.user import User
@@ -44,13 +42,13 @@ def keep(user, widget, name, height=None):
 
 
 def enter_budget(user):
+    user.new("E = V + d_res - V_ref")
     bench, headings = user.bench, [column.heading for column in user.bench.inputs.source.columns]
 
     def cell(name, heading, text):
         user.click_cell(bench.inputs, list(user.inputs).index(name), headings.index(heading))
         user.type(f"{text}\n")
 
-    user.new("E = V + d_res - V_ref")
     user.press("F6")
     cell("V", "Unit", "V")
     user.click_cell(bench.inputs, 0, 0)
@@ -67,8 +65,8 @@ def enter_budget(user):
 
 
 def first_certificate(user, folder):
-    bench = user.bench
     enter_budget(user)
+    bench = user.bench
     user.open_tab(bench.inputs)
     keep(user, bench.tables.parent(), "first-budget", height=225)
     assert user.statement, user.remark
@@ -78,29 +76,29 @@ def first_certificate(user, folder):
     user.open_tab(bench.results)
     user.choose(bench.results.fields["method"], "Monte Carlo")
     print(user.statement, user.remark)
-    user.open_tab(bench.certificate)
+    page = user.visit("Certificate")
     for key, text in DETAILS.items():
-        user.fill(bench.certificate.fields[key], f"{text}\t")
+        user.fill(page.form.fields[key], text)
     user.next_file = folder / "first.mugui"
     user.press("Ctrl+S")
-    user.click(next(each for each in bench.certificate.findChildren(QPushButton) if each.text().startswith("Export")))
-    user.qtbot.waitUntil(lambda: user.window.findChild(Preview) is not None, timeout=60_000)
-    preview = user.window.findChild(Preview)
-    preview.resize(1000, 660)
-    keep(user, preview, "first-preview")
-    for suffix, button in preview.buttons.items():
-        user.next_file = folder / f"first{suffix}"
-        user.click(button)
-    print(preview.verdict.text(), preview.notes.toPlainText(), *user.messages, sep="\n")
-    preview.reject()
+    page.form.go_to("number")
+    user.window.foot.findChild(QTimer).stop()  # It names the folder that was saved to.
+    user.window.foot.follow()
+    keep(user, user.window, "certificate")
     assert not mugui.export(mugui.load(folder / "first.mugui"), folder / "again.pdf"), "the steps give a draft"
     user.activate()
 
 
-def workbench(user):
+def workspaces(user):
     user.open_shipped("gum-h1-end-gauge")
     user.press("F5")
-    keep(user, user.window, "workbench")
+    keep(user, user.window, "budget")
+    user.window.files.start_job(RESOURCES / "templates" / "caliper.mugui")
+    user.settle()
+    user.type("0.50\n10.00\n30.01\n41.31\n70.02\n100.04\n")
+    user.press("Up")
+    keep(user, user.window, "measure")
+    user.session.undo_stack.setClean()
 
 
 def main():
@@ -115,8 +113,9 @@ def main():
         qt_api.set_qt_api("pyside6")
         user = User(QtBot(None), window, patch)
         user.activate()
+        keep(user, window, "home")
         first_certificate(user, Path(folder))
-        workbench(user)
+        workspaces(user)
         window.close()
 
 

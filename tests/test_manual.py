@@ -1,14 +1,12 @@
 import ast
-import inspect
 import re
-import textwrap
 from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QWidget
 
-from mugui.gui.budget.page import Workbench
+import mugui
 from mugui.gui.shell.manual import CONTENTS, Manual
 from mugui.paths import RESOURCES
 
@@ -39,9 +37,9 @@ def test_every_picture_is_shown():
 
 
 def test_every_page_that_f1_names_exists():
-    function = ast.parse(textwrap.dedent(inspect.getsource(Workbench.help_page))).body[0]
-    texts = {node.value for node in ast.walk(function) if isinstance(node, ast.Constant)}
-    names = {text for text in texts if isinstance(text, str) and " " not in text}
+    trees = (ast.parse(path.read_text("utf-8")) for path in Path(mugui.__file__).parent.glob("gui/*/*.py"))
+    functions = [node for tree in trees for node in ast.walk(tree) if getattr(node, "name", "") == "help_page"]
+    names = {node.value for each in functions for node in ast.walk(each) if isinstance(node, ast.Constant)} - {None}
     assert "window" in names and names <= {page.stem for page in PAGES}
 
 

@@ -30,7 +30,8 @@ found = Analysis(
     [str(script)],
     # The distribution families are found by pkgutil, and fonts and tables by their package's name.
     hiddenimports=[*collect_submodules("mugui"), "ziamath.fonts", "ziafont.fonts"],
-    datas=[file for name in ("mugui", "pint", "ziamath", "ziafont", "latex2mathml") for file in collect_data_files(name)],
+    datas=[file for name in ("mugui", "pint", "ziamath", "ziafont", "latex2mathml") for file in collect_data_files(name)]
+    + collect_data_files("qtawesome", includes=["fonts/materialdesignicons6-*"]),
     excludes=UNUSED + UNDER_THE_GPL,
 )
 program = EXE(PYZ(found.pure), found.scripts, exclude_binaries=True, name="mugui", upx=False)

@@ -1,6 +1,6 @@
 """Everything that goes into one certificate, computed afresh: the budget, those that it includes, and the content."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -97,13 +97,11 @@ def included(budget: Budget) -> list[Budget]:
     return list(found.values())
 
 
-def evaluate_for_issue(budget: Budget, sampling: Sampling, monitor: Monitor) -> Evaluation:
-    budget = replace(
-        budget, comments={}
-    )  # They may name an earlier customer, and the budget goes out with its workbook.
-    has_bayes = budget.has_bayes
-    evaluation = evaluate(budget, Settings(("gum", "mc"), sampling), monitor.part(0, 1 + has_bayes)).checked()
-    if not has_bayes:
+def evaluate_as_far_as_possible(budget: Budget, sampling: Sampling, monitor: Monitor) -> Evaluation:
+    # Comments may name an earlier customer, and the budget goes out with its workbook.
+    budget = replace(budget, comments={})
+    evaluation = evaluate(budget, Settings(("gum", "mc"), sampling), monitor.part(0, 1 + budget.has_bayes))
+    if not budget.has_bayes or evaluation.problems:
         return evaluation
     part, count = monitor.part(1, 2), len(evaluation.points)
     return replace(
@@ -111,14 +109,23 @@ def evaluate_for_issue(budget: Budget, sampling: Sampling, monitor: Monitor) -> 
     )
 
 
-def prepare_issue(budget: Budget, sampling: Sampling, monitor: Monitor = UNWATCHED) -> Issue:
+def evaluate_for_issue(budget: Budget, sampling: Sampling, monitor: Monitor) -> Evaluation:
+    return evaluate_as_far_as_possible(budget, sampling, monitor).checked()
+
+
+def prepare_issue(
+    budget: Budget,
+    sampling: Sampling,
+    monitor: Monitor = UNWATCHED,
+    evaluated: Callable[[Budget, Sampling, Monitor], Evaluation] = evaluate_for_issue,
+) -> Issue:
     if problems := detail_problems(budget.certificate):
         raise BudgetError(*problems)
     words, parts = wording_for(budget.certificate), included(budget)
-    evaluations = [evaluate_for_issue(budget, sampling, monitor.part(0, 1 + len(parts)))]
+    evaluations = [evaluated(budget, sampling, monitor.part(0, 1 + len(parts)))]
     for index, (name, part) in enumerate(zip(budget.certificate.include, parts, strict=True)):
-        with within(name, (Contents.certificate, Details.include, index)):
-            evaluations.append(evaluate_for_issue(part, sampling, monitor.part(1 + index, 1 + len(parts))))
+        with within(name, budget.certificate.at(Details.include, index)):
+            evaluations.append(evaluated(part, sampling, monitor.part(1 + index, 1 + len(parts))).checked())
     return Issue(compose(evaluations, words), evaluations, words)
 
 

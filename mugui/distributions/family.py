@@ -24,13 +24,17 @@ class ParameterError(ValueError):
         self.key = key
 
 
+class TooFewReadings(ParameterError):
+    pass
+
+
 @dataclass(frozen=True)
 class Field:
     key: str
     label: str
     kind: Kind
     required: bool = True
-    blank: str = "optional"
+    blank: str = ""
     """What it means to leave out a field that is not required."""
 
 
@@ -102,7 +106,7 @@ class Parameters:
 
     def at_least(self, count: int) -> Array:
         if len(self.readings) < count:
-            raise ParameterError(
+            raise TooFewReadings(
                 "readings",
                 f"At least {count} readings are needed; there are {len(self.readings)}."
                 if len(self.readings)

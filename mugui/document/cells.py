@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mugui import limits
 from mugui.arrays import Array, frozen
 from mugui.document.table import Table, Value
 from mugui.expressions.parser import parse_expression
 from mugui.expressions.program import value_of
 from mugui.expressions.tree import names_in
-from mugui.problems import BudgetError, Place, Problem, TextError, listed, refuse, suggestion
+from mugui.problems import BudgetError, Place, Problem, TextError, awaited, listed, refuse, suggestion
 from mugui.text.numbers import NUMBER, parse_number
 
 _INFINITE = ("inf", "∞", "infinite", "infinity")
@@ -91,6 +92,19 @@ def positive(value: Value) -> float:
     return result
 
 
+def count(value: Value) -> int:
+    if not (figure := number(value)).is_integer() or not 1 <= figure <= limits.READINGS:
+        raise TextError(f"A count of readings is a whole number from 1 up, not {figure:g}.")
+    return int(figure)
+
+
+def check_count(found: int, wanted: int, place: Place) -> None:
+    if found < wanted:
+        raise awaited(place, f"{found} of {wanted} readings {'has' if found == 1 else 'have'} been entered.")
+    if found > wanted:
+        raise refuse((*place, wanted), f"There are {found} readings, where the procedure has {wanted}.")
+
+
 def dof(value: Value) -> float:
     if isinstance(value, str) and value.strip().lower() in _INFINITE:
         return math.inf
@@ -105,6 +119,8 @@ def readings(entries: Value, place: Place) -> Array:
         return frozen(np.fromiter(entries, np.float64, len(entries)))
     numbers = []
     for index, entry in enumerate(entries):
+        if entry == "":
+            raise awaited((*place, index), "This reading has not been entered yet.")
         with at((*place, index)):
             numbers.append(entry if isinstance(entry, float) else parse_number(str(entry)))
     return frozen(numbers)

@@ -1,5 +1,6 @@
 """Edits that touch more than one place in a budget. Each returns a new budget."""
 
+import contextlib
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import count
@@ -24,7 +25,9 @@ from mugui.document.views import (
 )
 from mugui.expressions.parser import is_name, name_spans, rename_in
 from mugui.expressions.specifications import specification
+from mugui.expressions.units import is_known, parse_unit
 from mugui.problems import Place, TextError
+from mugui.text.numbers import split_quantity
 
 
 def defined_names(equations: Sequence[str]) -> list[str]:
@@ -183,6 +186,16 @@ def entry_at(budget: Budget, point: int, name: str) -> InputEntry:
     return entry
 
 
+def with_value(budget: Budget, point: int, name: str, value: Value | None) -> Budget:
+    """'4 mA' on an input that has no unit yet gives it one."""
+    if isinstance(value, str) and not budget.input(name).unit:
+        with contextlib.suppress(TextError):
+            figure, unit = split_quantity(value)
+            if unit and is_known(parse_unit(unit)):
+                budget, value = budget.put(budget.input(name).at(InputEntry.unit), unit), figure
+    return budget.put(place_of(budget, point, name, InputEntry.value), value)
+
+
 def width_key(form: Form) -> str | None:
     """The field that the table shows under ±."""
     return next((field.key for field in form.fields if field.kind == "width"), None)
@@ -205,7 +218,9 @@ def with_family(
     if old and old.dof_is_shape != family.dof_is_shape:
         entry = entry.without("dof", "reliability")
     entry = entry.without(*(key for key in entry if key not in COMMON_INPUT_KEYS and key not in form.keys))
-    if "readings" in form.keys and "readings" not in entry:
+    if "readings" not in form.keys:
+        entry = entry.without(InputEntry.count)
+    elif "readings" not in entry:
         entry = entry.put("readings", ())
     if family.unit and not entry.unit:
         entry = entry.put("unit", family.unit)

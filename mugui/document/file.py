@@ -21,6 +21,7 @@ from mugui.document.toml.long_lists import parse_toml
 from mugui.files import read_bytes, write_atomically
 from mugui.problems import BudgetError, Place, Problem, refuse
 from mugui.text.decoding import decode
+from mugui.text.numbers import Displayed, exact
 from mugui.version import __version__
 
 SUFFIX = ".mugui"
@@ -127,6 +128,8 @@ def _is_infinite_dof(key: str, value: Value) -> bool:
 def _value(value: Value, shape: Shape) -> str:
     if isinstance(value, float) and not math.isfinite(value):
         return f'"{value}"'  # As text it is a fault of its cell; as a number the file would not open.
+    if isinstance(value, Displayed):
+        return exact(value)
     if isinstance(value, float):
         value = float(value)  # numpy's floats have a repr that is not TOML.
         return repr(value).removesuffix(".0") if 0 < abs(value) < 1e15 or repr(value) == "0.0" else repr(value)

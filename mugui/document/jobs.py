@@ -6,7 +6,7 @@ from mugui import limits
 from mugui.document.budget import Budget
 from mugui.document.entries import family_of
 from mugui.document.table import Table
-from mugui.document.views import Contents, InputEntry, Point
+from mugui.document.views import AS_LEFT, Contents, InputEntry, Point
 from mugui.problems import TextError
 
 _KEPT_DETAILS = (
@@ -37,6 +37,17 @@ def read_inputs(budget: Budget) -> list[str]:
     ]
 
 
+def applied_inputs(budget: Budget) -> list[str]:
+    """Those that the points set, the likeliest to be the applied value first: it is no correction, and is printed."""
+    shown = {name for _, result in budget.results.each() for name in result.show}
+
+    def rank(name: str) -> tuple[bool, bool]:
+        entry = budget.input(name)
+        return entry.distribution != "constant" and not entry.value, name not in shown
+
+    return sorted((name for name in budget.inputs if name in budget.assigned_at_points), key=rank)
+
+
 def takes_value(entry: InputEntry) -> bool:
     family = family_of(entry)
     return family is None or "value" in entry or "value" in family.form_for(entry).keys
@@ -61,14 +72,14 @@ def blank_point(budget: Budget, position: int) -> Table:
 
 def repeated_as_left(budget: Budget, rows: Sequence[int]) -> Budget:
     """A repeat is known by its section and label, so a point that has no label gets its number."""
-    rows = [row for row in rows if budget.point(row).stage != "as-left"]
+    repeated = {(point.section, point.label) for point in budget.points if point.is_as_left}
+    points = [(row, budget.point(row)) for row in rows]
+    rows = [row for row, point in points if not point.is_as_left and (point.section, point.label) not in repeated]
     for row in rows:
         budget = budget.put((Contents.points, row, Point.label), budget.point(row).text("label", str(row + 1)))
-    points = [budget.point(row) for row in rows]
     awaited = Table(dict.fromkeys(read_inputs(budget), ())) or None
-    return with_points(
-        budget, len(budget.points), [point.put("readings", awaited).put("stage", "as-left") for point in points]
-    )
+    repeats = [budget.point(row).put(Point.readings, awaited).put(Point.stage, AS_LEFT) for row in rows]
+    return with_points(budget, len(budget.points), repeats)
 
 
 def _identity(point: Point) -> tuple[str, str]:
@@ -78,6 +89,9 @@ def _identity(point: Point) -> tuple[str, str]:
 def new_job(budget: Budget) -> Budget:
     """The same budget and points, with no readings, no as-left repeats, and nothing of the customer or the occasion."""
     for name in read_inputs(budget):
+        counts = {len(point.readings.sequence(name)) for point in budget.points if name in point.readings}
+        if len(counts) == 1 and (count := counts.pop()) > 1 and budget.input(name).count is None:
+            budget = budget.put(budget.input(name).at(InputEntry.count), float(count))  # The bench sheet's columns.
         if "readings" in budget.input(name):
             budget = budget.put((Contents.inputs, name, InputEntry.readings), ())
     found = {_identity(point) for point in budget.points if point.stage != "as-left"}

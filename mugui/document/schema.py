@@ -9,8 +9,9 @@ from typing import Any
 
 from mugui.document.keys import DATE, FIGURE, FLAG, TEXT, Keyword, ListOf, Named, Nested, Shape, View
 from mugui.document.table import Table, Value
-from mugui.document.views import Contents
+from mugui.document.views import Contents, InputEntry
 from mugui.problems import Place, Problem, suggestion
+from mugui.text.numbers import Displayed
 
 FORMAT = 2
 """The newest that this program reads."""
@@ -70,7 +71,9 @@ def _scalar(raw: Any, shape: str, place: Place, problems: list[Problem]) -> Valu
         return raw.strip().lower() if is_keyword else raw
     if shape == DATE and type(raw) is datetime.date:
         return raw.isoformat()
-    if shape == FIGURE and type(raw) in (int, float):
+    if shape == FIGURE and type(raw) is Displayed and InputEntry.readings in place[-3:-1]:
+        return raw
+    if shape == FIGURE and type(raw) in (int, float, Displayed):
         if abs(raw) <= sys.float_info.max or (raw == math.inf and str(place[-1]).endswith("dof")):
             return float(raw)
         problems.append(Problem(place, "This should be a finite number."))
@@ -82,4 +85,4 @@ def _scalar(raw: Any, shape: str, place: Place, problems: list[Problem]) -> Valu
 
 def _described(raw: Any) -> str:
     kinds = {list: "a list", dict: "a table", str: "text", bool: "true or false", int: "a number", float: "a number"}
-    return kinds.get(type(raw), "a date or a time")
+    return kinds.get(float if isinstance(raw, float) else type(raw), "a date or a time")

@@ -49,6 +49,7 @@ class InputEntry(View):
     sensitivity = Figure()
     dof = Figure("degrees of freedom")
     reliability = Figure()
+    count = Figure("number of readings", since=2)
     # Those of the families' keys that others read too.
     value = Figure()
     readings = Figures()

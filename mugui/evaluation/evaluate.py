@@ -9,7 +9,7 @@ from mugui import limits
 from mugui.document import cells
 from mugui.document.budget import Budget
 from mugui.document.views import AS_FOUND
-from mugui.evaluation.conformity import Conformity, caveats, decide
+from mugui.evaluation.conformity import Conformity, caveats, decide, worst
 from mugui.evaluation.statement import Statement, state
 from mugui.methods.bayes.analysis import BayesAnalysis, BayesResult, analyse
 from mugui.methods.gum import GumAnalysis, GumResult, propagate
@@ -87,6 +87,21 @@ class PointEvaluation:
             notices += caveats(name, result.conformity) if result.conformity else []
             notices += _prior_decides(result) if self.bayes and self.bayes.prior else []
         return [self._advised(notice) for notice in dict.fromkeys(notices)]
+
+    @property
+    def waits(self) -> bool:
+        """Whether all that it lacks is readings."""
+        return bool(self.problems) and all(problem.waits for problem in self.problems)
+
+    @property
+    def verdict(self) -> str | None:
+        """The worst of its results', once each that has limits is decided."""
+        decided = [result.conformity for result in self.results.values() if result.measurand.tolerance]
+        return worst(each.verdict for each in decided if each) if all(decided) and not self.problems else None
+
+    @property
+    def fails(self) -> bool:
+        return (self.verdict or "").endswith("fail")
 
     def _advised(self, notice: Notice) -> Notice:
         result = self.results.get(notice.about)

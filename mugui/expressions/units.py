@@ -158,6 +158,14 @@ def conversion(unit: str, target: str, is_position: bool = False) -> float:
     return 1.0 if unit == target else factor_between(parse_unit(unit), parse_unit(target), is_position)
 
 
+def are_alike(unit: str, other: str) -> bool:
+    """Whether both are units, and of one dimension."""
+    try:
+        return unit == other or parse_unit(unit).dimension == parse_unit(other).dimension
+    except TextError:
+        return False
+
+
 def factor_between(unit: Unit, own: Unit, is_position: bool = False) -> float:
     if unit.dimension != own.dimension:
         raise TextError(f"This is {unit.described}, but the quantity is {own.described}.{mismatch_hint(unit, own)}")

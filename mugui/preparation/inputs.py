@@ -7,9 +7,9 @@ import numpy as np
 
 from mugui.distributions import series
 from mugui.distributions.base import Distribution
-from mugui.distributions.family import Family, Field, Link, ParameterError, Parameters
+from mugui.distributions.family import Family, Field, Link, ParameterError, Parameters, TooFewReadings
 from mugui.distributions.registry import FIELDS
-from mugui.document import cells
+from mugui.document import cells, jobs
 from mugui.document.budget import Budget
 from mugui.document.entries import LARGEST, READERS, family_of, form_and_misfits, stated_dof, why_no_family, width
 from mugui.document.traceability import with_drift
@@ -17,8 +17,8 @@ from mugui.document.views import AT_POINTS, Contents, InputEntry
 from mugui.expressions.parser import is_name
 from mugui.expressions.specifications import specification
 from mugui.expressions.specifications.amounts import NoOwnValue, Subject
-from mugui.expressions.units import parse_unit
-from mugui.problems import BudgetError, Notice, Place, Problem, TextError, refuse, suggestion
+from mugui.expressions.units import are_alike, parse_unit
+from mugui.problems import BudgetError, Notice, Place, Problem, TextError, awaited, listed, refuse, suggestion
 
 _LONGEST_CHAIN = 100
 _MOST_JOINT_READINGS = 500
@@ -194,6 +194,11 @@ class PointInputs:
                     texts[field.key] = entry.text(field.key)
                 elif field.key in entry:
                     numbers[field.key] = self._read(name, entry, field)
+        if entry.count is not None and not problems:
+            with cells.collecting(problems), cells.at(entry.at(InputEntry.count)):
+                if InputEntry.readings not in form.keys:
+                    raise TextError("Only an input with readings has a count.")
+                cells.check_count(len(readings), cells.count(entry.count), self._place(name, InputEntry.readings))
         resolution = None
         with cells.collecting(problems):
             resolution = self._resolution(name, entry) if InputEntry.resolution in entry else None
@@ -208,7 +213,8 @@ class PointInputs:
         try:
             distribution = family.build(parameters)
         except ParameterError as error:
-            raise refuse(self._place(name, error.key), str(error)) from None
+            fault = awaited if isinstance(error, TooFewReadings) else refuse
+            raise fault(self._place(name, error.key), str(error)) from None
         dof = distribution.dof if family.dof_is_shape else numbers.get("dof", distribution.dof)
         found = Input(name, entry, family, parameters, distribution, dof, resolution)
         if not any(
@@ -271,7 +277,17 @@ class PointInputs:
     def _own_value(self, name: str) -> float:
         if (value := self.estimate(name)) or self._is_survey or self._shared.largest(name):
             return value
-        raise NoOwnValue(f"The value of {name} is 0, so a share of it is 0. Say what it is a share of: '… of NAME'.")
+        meant = [f"'… of {other}'" for other in self._likely_wholes(name)] or ["'… of NAME'"]
+        raise NoOwnValue(
+            f"The value of {name} is 0, so a share of it is 0. Say what it is a share of: {listed(meant, 'or')}."
+        )
+
+    def _likely_wholes(self, name: str) -> list[str]:
+        """The inputs that a correction's '% of reading' may mean, those with readings first."""
+        units, read = self._shared.units, jobs.read_inputs(self._budget)
+        alike = [other for other in units if other != name and are_alike(units[other], units[name])][:50]
+        found = [other for other in alike if other in read or self._shared.largest(other)]
+        return sorted(found, key=lambda other: other not in read)[:3]
 
     def _resolution(self, name: str, entry: InputEntry) -> float:
         if InputEntry.resolution not in entry:

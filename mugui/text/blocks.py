@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from mugui.problems import TextError
-from mugui.text.numbers import NUMBER, DecimalSign, decimal_sign_of, parse_number
+from mugui.text.numbers import NUMBER, DecimalSign, as_displayed, decimal_sign_of, parse_number
 
 
 def split_block(text: str, separator: str = "\t") -> list[list[str]]:
@@ -40,7 +40,12 @@ def split_list(text: str) -> list[str]:
 def read_list(entries: Sequence[str], decimal: DecimalSign | None = None) -> tuple[float | str, ...]:
     """Each entry as a number, with one decimal sign for all. One that is no number keeps its text."""
     decimal = decimal_sign_of(entries) or decimal
-    return tuple(number_or_text(entry, decimal) for entry in entries)
+    return tuple(reading_of(entry, decimal) for entry in entries)
+
+
+def reading_of(text: str, decimal: DecimalSign | None = None) -> float | str:
+    value = number_or_text(text, decimal)
+    return as_displayed(value, text.strip()) if isinstance(value, float) else value
 
 
 def number_or_text(text: str, decimal: DecimalSign | None = None) -> float | str:

@@ -23,6 +23,24 @@ class AmbiguousNumber(TextError):
     pass
 
 
+class Displayed(float):
+    """A reading that keeps the trailing zeros of the display."""
+
+    __slots__ = ("places",)
+    places: int
+
+
+def as_displayed(value: float, text: str) -> float:
+    """`value` is what the text says, without an exponent."""
+    if not (fraction := re.search(r"[.,]([0-9]*0)$", text)) or not 0 < len(fraction[1]) < 16:
+        return value
+    if "." + fraction[1] != f"{value:.{len(fraction[1])}f}"[-len(fraction[1]) - 1 :]:  # The 000 of 1,000.
+        return value
+    shown = Displayed(value)
+    shown.places = len(fraction[1])
+    return shown
+
+
 def parse_number(text: str, decimal: DecimalSign | None = None) -> float:
     """Read a finite number with a decimal point or comma, and perhaps grouped digits.
 
@@ -92,7 +110,9 @@ def split_quantity(text: str, decimal: DecimalSign | None = None) -> tuple[float
 
 
 def exact(value: float) -> str:
-    """The shortest text that reads back as the same number."""
+    """The shortest text that reads back as the same number, or a reading as it was displayed."""
+    if isinstance(value, Displayed):
+        return f"{value:.{value.places}f}"
     return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", repr(float(value) + 0.0).removesuffix(".0"))
 
 

@@ -16,9 +16,9 @@ from tests.support import EXAMPLES
 _UNTIL_USABLE = """
 import os
 from PySide6.QtCore import QTimer
-from mugui.gui.start_page import StartPage
+from mugui.gui.home.page import HomePage
 from mugui.cli import main
-StartPage.paintEvent = lambda *_: QTimer.singleShot(0, lambda: os._exit(0))
+HomePage.paintEvent = lambda *_: QTimer.singleShot(0, lambda: os._exit(0))
 main([])
 """
 
@@ -103,7 +103,7 @@ class Driver:
         from PySide6.QtTest import QTest
 
         self.open(budgets.summed(50))
-        field = self.window.workbench.picker.parameters.fields["u"]
+        field = self.window.page("Budget").picker.parameters.fields["u"]
         keys = [lambda: QTest.keyClick(field, "1"), lambda: QTest.keyClick(field, "\b")] * 25
         field.end(False)
         times = sorted(1000 * self.timed(key)[0] for key in keys)
@@ -113,15 +113,15 @@ class Driver:
         from mugui.certificate.export import export
         from mugui.gui.shell.workers import wait_for
 
-        bench, window = self.window.workbench, self.window
+        bench, window = self.window.page("Budget"), self.window
         bench.monte_carlo.trials.setCurrentText("1e7")
         self.open(file.load(EXAMPLES / "field-informative.mugui"))
         for method in ("mc", "bayes", "possibility", "compare"):
-            print(f"{method}: {1000 * self.timed(lambda method=method: bench.run(method))[1]:.0f} ms")
+            print(f"{method}: {1000 * self.timed(lambda method=method: bench.run_method(method))[1]:.0f} ms")
             bench.monte_carlo.trials.setCurrentText("1e6")
             bench.monte_carlo.settings()
         self.open(budget := budgets.job(30))
-        print(f"run all: {1000 * self.timed(bench.run_all)[1]:.0f} ms")
+        print(f"run all: {1000 * self.timed(window.all_points.run)[1]:.0f} ms")
         for suffix in (".xlsx", ".pdf", ".xml"):
             path = self.folder / f"certificate{suffix}"
 
@@ -142,7 +142,7 @@ class Driver:
         print(f"import of 200,000 readings: {1000 * gap:.0f} ms")
 
     def large(self):
-        bench = self.window.workbench
+        bench = self.window.page("Budget")
         for label, budget, page, sheet in (
             ("1,000 inputs", budgets.summed(1000), bench.inputs, bench.inputs),
             ("5,000 points", budgets.job(5000), bench.points, bench.points.sheet),
@@ -155,6 +155,7 @@ class Driver:
             seconds, gap = self.open(budget)
             self.window.session.evaluated.disconnect(note)
             first = shown[0] - self._beats[0]
+            self.window.show_workspace("Budget")
             self.timed(lambda page=page: bench.tables.setCurrentWidget(page))
             bar = sheet.verticalScrollBar()
             steps = [self.timed(lambda n=n, bar=bar: bar.setValue(bar.maximum() * n // 20))[0] for n in range(1, 21)]

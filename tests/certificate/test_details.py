@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from mugui.certificate.content.details import FIELDS, detail_problems, missing_details, parse_date
+from mugui.certificate.content.details import FIELDS, detail_problems, missing_fields, parse_date
 from mugui.document.views import Details
 from tests.certificate.jobs import DETAILS
 
@@ -14,8 +14,8 @@ def test_the_form_has_each_key_of_the_file_once():
 
 
 def test_a_blank_required_field_is_missing():
-    assert missing_details(Details(DETAILS)) == []
-    assert missing_details(Details(DETAILS | {"customer": " \n", "maker": ""})) == ["Customer"]
+    assert missing_fields(Details(DETAILS)) == []
+    assert [each.key for each in missing_fields(Details(DETAILS | {"customer": " \n", "maker": ""}))] == ["customer"]
 
 
 @pytest.mark.parametrize(

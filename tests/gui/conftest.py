@@ -20,7 +20,7 @@ def user(qtbot, monkeypatch):
     person.activate()
     yield person
     window.session.undo_stack.setClean()
-    window.workbench.finish_editing()
+    window.finish_editing()
     window.session.undo_stack.setClean()
     assert window.close()
     window.deleteLater()

@@ -2,37 +2,43 @@ import threading
 
 import openpyxl
 import pytest
+from PySide6.QtCore import QUrl
 from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QApplication
 
 from mugui.certificate import export
-from mugui.gui.certificate import pages as previewing
-from mugui.gui.certificate.pages import Preview
+from mugui.gui.certificate import proof
 from tests.certificate.jobs import meter
 
 
-def previewed(user, path=None, **details):
-    job = meter(2)
+def previewed(user, path=None, job=None, **details):
+    job = job or meter(2)
     for key, text in details.items():
         job = job.put(("certificate", key), text)
     user.session.open(job, path)
     user.settle()
-    user.window.export()
-    return user.window.findChild(Preview)
+    user.press("Ctrl+E")
+    return user.window.current_page
 
 
-def save(user, preview, path):
+def save(user, page, path):
     user.next_file = path
-    user.click(preview.buttons[path.suffix])
+    user.click(page.buttons[path.suffix])
 
 
-def test_what_is_missing_is_listed_before_anything_is_written(user, tmp_path):
-    preview = previewed(user, tmp_path / "job.mugui", customer="")
-    assert preview.isModal()
-    assert "DRAFT" in preview.verdict.text()
-    assert "customer" in preview.notes.toPlainText()
-    picture = preview.pages.viewport().grab().toImage()
-    assert QColor("#FDECEE") in [picture.pixelColor(picture.width() // 2, y) for y in range(picture.height())]
-    preview.reject()
+def is_marked_draft(page):
+    picture = page.pages.viewport().grab().toImage()
+    return QColor("#FDECEE") in [picture.pixelColor(picture.width() // 2, y) for y in range(picture.height())]
+
+
+def test_what_is_missing_is_a_link_and_the_pages_follow_as_it_is_typed(user, tmp_path):
+    page = previewed(user, tmp_path / "job.mugui", customer="")
+    assert "draft" in page.state.text() and "customer" in page.notes.toPlainText()
+    assert is_marked_draft(page)
+    page.notes.anchorClicked.emit(QUrl("#0"))
+    assert QApplication.focusWidget() is page.form.fields["customer"]
+    user.type("Example customer")
+    assert "Ready to sign" in page.state.text() and not is_marked_draft(page)
     assert not list(tmp_path.iterdir())
 
 
@@ -48,29 +54,36 @@ def test_every_format_is_written_from_one_computation_off_the_gui_thread(user, t
 
         monkeypatch.setattr(module, name, watched)
 
-    for module, name in ((previewing, "prepare_issue"), (previewing, "lay_out"), (export, "write")):
-        watch(module, name)
-    preview = previewed(user)
-    assert preview.verdict.text() == "Nothing is missing."
+    watch(proof, "evaluate_as_far_as_possible")
+    watch(export, "write")
+    page = previewed(user)
+    user.fill(page.form.fields["number"], "EX-43")
     for suffix in export.FORMATS:
-        save(user, preview, tmp_path / f"job{suffix}")
-        assert f"job{suffix}" in preview.notes.toPlainText()
-    assert calls == [(name, "mugui-job") for name in ("prepare_issue", "lay_out", "write", "write", "write")]
+        save(user, page, tmp_path / f"job{suffix}")
+        assert f"job{suffix}" in user.remark
+    assert calls == [(name, "mugui-job") for name in ("evaluate_as_far_as_possible", "write", "write", "write")]
     assert (tmp_path / "job.pdf").read_bytes().startswith(b"%PDF")
-    assert b"EX-2026-0042" in (tmp_path / "job.xml").read_bytes()
-    assert "EX-2026-0042" in str(list(openpyxl.load_workbook(tmp_path / "job.xlsx").worksheets[0].values))
+    assert b"EX-43" in (tmp_path / "job.xml").read_bytes()
+    assert "EX-43" in str(list(openpyxl.load_workbook(tmp_path / "job.xlsx").worksheets[0].values))
+
+
+def test_an_unfinished_job_has_pages_but_is_not_written(user, tmp_path):
+    page = previewed(user, job=meter(3).put(("points", 1, "readings", "V"), (2.0,)))
+    assert page.pages.document and "without a result: 1 of 3" in page.notes.toPlainText()
+    save(user, page, tmp_path / "job.pdf")
+    assert "2 V, readings" in user.messages[-1] and not list(tmp_path.iterdir())
+    page.notes.anchorClicked.emit(QUrl("#0"))
+    assert user.window.current_page.sheet.spot.place == ("points", 1, "readings", "V", 1)
 
 
 @pytest.mark.parametrize(("name", "cause"), [("job.pdf", "read-only"), ("job.xlsx", "open in a spreadsheet")])
-def test_a_target_that_cannot_be_written_is_explained_and_the_preview_stays(user, tmp_path, name, cause):
+def test_a_target_that_cannot_be_written_is_explained(user, tmp_path, name, cause):
     (target := tmp_path / name).write_text("old")
     (tmp_path / "~$job.xlsx").touch()
     target.chmod(0o444 if cause == "read-only" else 0o644)
-    save(user, preview := previewed(user), target)
+    save(user, previewed(user), target)
     assert cause in user.messages[-1]
-    assert target.read_text() == "old"
-    assert preview.isVisible()
-    assert "Wrote" not in preview.notes.toPlainText()
+    assert target.read_text() == "old" and "Wrote" not in user.remark
 
 
 def test_a_template_and_a_character_without_a_font_are_mentioned(user, tmp_path):

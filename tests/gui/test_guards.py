@@ -15,6 +15,7 @@ def test_a_job_from_a_template_has_no_readings_and_is_an_example_until_the_user_
     user.window.files.start_job(RESOURCES / "templates" / "caliper.mugui")
     user.settle()
     assert not any(readings for point in user.session.budget.points for readings in point.table("readings").values())
+    assert user.session.workspace == "Measure"
     for answer, is_example in (("Cancel", True), ("Yes", False)):
         user.answers = [answer]
         user.click(user.bench.example.own_button)

@@ -10,7 +10,7 @@ from mugui.document.table import freeze
 
 def test_the_laboratory_is_entered_once(user, tmp_path):
     user.new("y = x")
-    form = user.bench.certificate
+    form = user.visit("Certificate").form
     user.open_tab(form)
     user.session.edit(user.session.budget.put(("certificate",), freeze({"laboratory": "Example", "serial": "7"})), "")
     user.next_file = tmp_path / "logo.png"
@@ -27,7 +27,7 @@ def test_the_laboratory_is_entered_once(user, tmp_path):
 def test_an_older_budget_takes_the_kept_details_and_loses_another_laboratorys(user, user_folder):
     shutil.copy(Path(__file__).parents[1] / "samples" / "laboratory-1.toml", user_folder / "laboratory.toml")
     user.session.open(Budget(freeze({"certificate": {"laboratory": "Other", "logo": "AAAA", "serial": "7"}})))
-    user.bench.certificate.apply_button.click()
+    user.visit("Certificate").form.apply_button.click()
     details = user.session.budget.certificate
     assert (details["laboratory"], details["serial"]) == ("Example laboratory\nExample town", "7")
     assert "logo" not in details
@@ -42,7 +42,7 @@ def test_a_broken_file_is_reported_and_a_new_budget_still_opens(user, user_folde
 
 def test_files_are_named_relative_to_the_budget(user, tmp_path):
     user.session.open(Budget(), tmp_path / "jobs" / "dc.mugui")
-    fields = user.bench.certificate.fields
+    fields = user.visit("Certificate").form.fields
     for key, press, name in (("template", "choose_button", "own.xlsx"), ("include", "add_button", "jobs/ac.mugui")):
         user.next_file = tmp_path / name
         getattr(fields[key], press).click()
@@ -54,5 +54,5 @@ def test_files_are_named_relative_to_the_budget(user, tmp_path):
 
 def test_the_starter_template_is_saved_as_a_workbook(user, tmp_path):
     user.next_file = tmp_path / "own"
-    user.bench.certificate.fields["template"].starter_button.click()
+    user.visit("Certificate").form.fields["template"].starter_button.click()
     assert any("{" in str(value) for row in load_workbook(tmp_path / "own.xlsx").active.values for value in row)

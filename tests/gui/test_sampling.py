@@ -7,5 +7,5 @@ def test_run_all_samples_as_the_monte_carlo_panel_shows_before_that_has_run(user
     user.fill(panel.trials, "20000")
     user.fill(panel.seed, "77")
     user.press("Ctrl+R")
-    sampling = user.bench.job.evaluation.settings.sampling
+    sampling = user.window.all_points.evaluation.settings.sampling
     assert (sampling.trials, sampling.seed) == (20000, 77)

@@ -3,8 +3,7 @@ import pytest
 from mugui.document import file
 from mugui.document.standard import shown
 from mugui.gui.budget.tables.inputs import DESCRIPTION
-from mugui.gui.certificate import exporting
-from mugui.gui.dialogs.standards import open_standards
+from mugui.gui.dialogs.standards.dialog import open_standards
 from mugui.gui.dialogs.standards.folder import set_register_folder
 from mugui.laboratory import register
 from tests.gui.user import column_of
@@ -67,10 +66,6 @@ def test_the_update_is_offered_and_is_one_undo_step(user, folder, tmp_path):
     assert session.budget == job()
 
 
-def test_an_overdue_standard_is_named_before_export(user, folder, monkeypatch):
-    questions = []
-    monkeypatch.setattr(exporting, "ask", lambda _, text, answers: questions.append(text))
+def test_an_overdue_standard_is_named_before_export(user, folder):
     user.window.session.open(job("2026-03-02"))
-    user.settle()
-    user.window.export()
-    assert f"{ID} was overdue on 2026-03-02" in questions[0]
+    assert f"{ID} was overdue on 2026-03-02" in user.visit("Certificate").notes.toPlainText()

@@ -6,7 +6,6 @@ import openpyxl
 import pytest
 
 from mugui.gui.budget.tables import inputs as columns
-from mugui.gui.certificate.pages import Preview
 from mugui.gui.widgets.figure import Series
 from tests.gui.user import column_of, shown
 
@@ -25,7 +24,7 @@ ROWS = {
 
 def test_end_gauge(user, tmp_path):
     bench, picker = user.bench, user.bench.picker
-    user.click(user.window.start_page.new_button)
+    user.click(user.visit("Home").new_button)
     user.type("d = d_mean + d_1 + d_2\ntheta = theta_mean + Delta\nl = l_s + d - l_s*(d_alpha*theta + alpha_s*d_theta)")
     names = column_of(bench.inputs, columns.NAME)
     assert sorted(names) == sorted([*ROWS, "Delta"])
@@ -48,7 +47,7 @@ def test_end_gauge(user, tmp_path):
     user.open_tab(bench.results)
     user.fill(bench.results.fields["unit"], "nm")
     # H.1 prints 93 nm, which is k times the rounded u of 32 nm; unrounded it is 92.5 nm.
-    assert user.statement == "l = (50000838 ± 92) nm   k = 2.92, about 99 %"
+    assert user.statement == "l = (50000838 ± 92) nm   k = 2.92, about 99 %   ⚠ 1"
     assert shown(bench.gum.ranking, 0, 0) == "l_s"
     assert "16.74" in bench.gum.readout.toPlainText()
 
@@ -58,22 +57,19 @@ def test_end_gauge(user, tmp_path):
     assert "The GUM interval" in figures
     assert {layer.name for layer in bench.monte_carlo.histogram.figure.layers} >= {"Trials", "GUM"}
 
-    user.open_tab(bench.certificate)
-    user.fill(bench.certificate.fields["number"], "EXAMPLE-1")
+    user.fill(user.visit("Certificate").form.fields["number"], "EXAMPLE-1")
     user.next_file = tmp_path / "gauge"
     user.press("Ctrl+S")
     saved, statement = user.session.budget, user.statement
     assert not user.window.isWindowModified()
     user.press("Ctrl+W")
-    assert user.window.start_page.recent.item(0).text().startswith("gauge.mugui")
+    assert user.window.current_page.recent.cards[0].offer.title == "gauge"
     user.open(tmp_path / "gauge.mugui")
     assert (user.session.budget, user.statement) == (saved, statement)
 
     user.next_file = tmp_path / "gauge.xlsx"
-    user.press("Ctrl+E", wait=False)
-    preview = user.window.findChild(Preview)
-    user.click(preview.buttons[".xlsx"])
-    preview.reject()
+    user.press("Ctrl+E")
+    user.click(user.window.current_page.buttons[".xlsx"])
     sheet = openpyxl.load_workbook(tmp_path / "gauge.xlsx").worksheets[0]
     values = [cell.value for row in sheet.iter_rows() for cell in row]
     assert 50000838 in values

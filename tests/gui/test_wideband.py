@@ -70,14 +70,6 @@ def test_bad_figures_are_marked_and_cannot_be_used(user):
     assert not user.session.is_modified
 
 
-def test_the_start_page_describes_the_selected_template(user):
-    page = user.window.start_page
-    page.examples.setCurrentRow(0)
-    page.templates.setCurrentRow(0)
-    assert "figures are examples" in page.description.text()
-    assert not page.examples.selectedItems()
-
-
 def test_the_sweep_goes_to_the_only_mismatch_and_example_figures_are_named(user):
     user.open_shipped("mismatch-through-a-cable", "templates")
     dialog = open_wideband(user.window, user.session)

@@ -43,13 +43,13 @@ def test_closing_ends_the_run(running):
 
 def test_a_result_that_an_edit_overtook_is_greyed_and_not_stated(user):
     user.open_shipped("ea402-s9-multimeter")
-    assert not user.statement
+    assert user.statement == "Run Monte Carlo for the result"
     user.press("F5", wait=False)
     user.session.edit(user.session.budget.put(("inputs", "V_iX", "value"), 100.2), "Edit")
     user.settle()
     assert user.bench.monte_carlo.histogram.figure.is_outdated
     assert "Out of date" in user.bench.monte_carlo.readout.toPlainText()
-    assert not user.statement
+    assert user.statement == "Run Monte Carlo for the result"
     user.press("Ctrl+Z")
     assert not user.bench.monte_carlo.histogram.figure.is_outdated
     assert user.statement.startswith("E_X = (0.100 ± 0.05")

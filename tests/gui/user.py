@@ -1,6 +1,6 @@
 """Works the window as a person does: by keys and clicks, reading what is on the screen."""
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
@@ -13,7 +13,7 @@ _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
 
 class User:
     def __init__(self, qtbot, window, monkeypatch):
-        self.qtbot, self.window, self.bench, self.session = qtbot, window, window.workbench, window.session
+        self.qtbot, self.window, self.session = qtbot, window, window.session
         self.answers = []
         """The buttons to press in the coming message boxes, by the start of their text."""
         self.messages = []
@@ -21,6 +21,16 @@ class User:
         monkeypatch.setattr(QMessageBox, "exec", lambda box: self._answer(box))
         for name in ("getOpenFileName", "getSaveFileName"):
             monkeypatch.setattr(QFileDialog, name, lambda *_, **__: (str(self.next_file), ""))
+
+    @property
+    def bench(self):
+        return self.visit("Budget")
+
+    def visit(self, workspace):
+        if self.session.workspace != workspace:
+            self.window.show_workspace(workspace)
+            self.settle()
+        return self.window.current_page
 
     def _answer(self, box):
         self.messages.append(box.text())
@@ -36,7 +46,11 @@ class User:
     def settle(self):
         for _ in range(2):
             QApplication.processEvents()
-            self.qtbot.waitUntil(lambda: not any(w.is_busy for w in self.window.findChildren(Worker)), timeout=60_000)
+            self.qtbot.waitUntil(self._is_idle, timeout=60_000)
+
+    def _is_idle(self):
+        pauses = self.window.current_page.findChildren(QTimer, "pause")
+        return not any(w.is_busy for w in self.window.findChildren(Worker)) and not any(t.isActive() for t in pauses)
 
     def type(self, text):
         for character in text:
@@ -104,11 +118,11 @@ class User:
 
     @property
     def statement(self):
-        return self.bench.statement_bar.statement.text()
+        return self.window.foot.statement.text()
 
     @property
     def remark(self):
-        return self.bench.statement_bar.remark.text()
+        return self.window.foot.remark.text()
 
     @property
     def inputs(self):

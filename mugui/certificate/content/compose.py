@@ -68,7 +68,7 @@ def _in_one_language(evaluations: Sequence[Evaluation], words: Wording) -> Certi
         "authorisation": [*entries("issued"), *signatures],
     }
     number = " ".join(table.number.split())
-    reasons = tuple(shortcomings(evaluations, words))
+    reasons = tuple(each.text for each in shortcomings(evaluations, words))
     return Certificate(
         title=words("certificate.title"),
         subject=budgets[0].title if len(budgets) == 1 else "",
@@ -93,7 +93,7 @@ def _record(evaluations: Sequence[Evaluation], words: Wording) -> Section:
     sampling = evaluations[0].settings.sampling
     points = [point for evaluation in evaluations for point in evaluation.points]
     counts = [result.mc.trials for point in points for result in point.results.values() if result.mc]
-    low, high = min(counts), max(counts)
+    low, high = min(counts, default=0), max(counts, default=0)
     trials = str(low) if low == high else words("record.range", low=low, high=high)
     texts = {
         "program": f"mugui {__version__}",

@@ -90,10 +90,6 @@ def missing_fields(table: Details) -> list[Field]:
     return [field for field in FIELDS if (field.required or field.key in needed) and not table.text(field.key).strip()]
 
 
-def missing_details(table: Details) -> list[str]:
-    return [field.label for field in missing_fields(table)]
-
-
 def detail_problems(table: Details) -> list[Problem]:
     problems, dates = [], {}
     for field in FIELDS:

@@ -2,16 +2,18 @@
 
 import datetime
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from mugui.certificate.content import details
 from mugui.certificate.content.stated import point_names, titles, under
 from mugui.certificate.content.wording import Wording
 from mugui.document import jobs, traceability
 from mugui.document.budget import Budget
-from mugui.document.views import STAGES
+from mugui.document.views import STAGES, Contents, Details, Point
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation, Result
 from mugui.evaluation.stages import read_only_before_adjustment
 from mugui.evaluation.statement import percent
+from mugui.problems import Place
 
 _LEAST_COVERAGE = 0.85
 _DAYS_AHEAD = 60
@@ -20,44 +22,53 @@ _UNDERMINES = {"prior-conflict": "bayes", "few-trials": "mc", "not-converged": "
 """Notices, with the method whose result they call into doubt."""
 
 
-def shortcomings(evaluations: Sequence[Evaluation], words: Wording) -> Iterator[str]:
+@dataclass(frozen=True)
+class Shortcoming:
+    text: str
+    place: Place
+    """Where to mend it."""
+
+
+def shortcomings(evaluations: Sequence[Evaluation], words: Wording) -> Iterator[Shortcoming]:
     table = evaluations[0].budget.certificate
     for field in details.missing_fields(table):
-        yield words("shortcomings.missing", label=words(f"needed.{field.key}"))
-    if (text := table.issued) and (day := details.parse_date(text)) > datetime.date.today() + datetime.timedelta(
-        _DAYS_AHEAD
-    ):
-        yield words("shortcomings.ahead", date=words.date(day))
+        yield Shortcoming(words("shortcomings.missing", label=words(f"needed.{field.key}")), table.at(field.key))
+    if table.issued and ((day := details.parse_date(table.issued)) - datetime.date.today()).days > _DAYS_AHEAD:
+        yield Shortcoming(words("shortcomings.ahead", date=words.date(day)), table.at(Details.issued))
     for position, (evaluation, title) in enumerate(zip(evaluations, titles(evaluations), strict=True)):
-        own = evaluation.budget.certificate
+        own, included = evaluation.budget.certificate, table.at(Details.include, position - 1)
         if position and details.is_away(own) and not (own.place or table.place):
-            yield under(title, words("shortcomings.missing", label=words("needed.place")))
-        is_explained = bool(table.unaffected or own.unaffected)
-        yield from (under(title, reason) for reason in _of_budget(evaluation, is_explained, words))
+            yield Shortcoming(under(title, words("shortcomings.missing", label=words("needed.place"))), included)
+        for each in _of_budget(evaluation, bool(table.unaffected or own.unaffected), words):
+            yield Shortcoming(under(title, each.text), included if position else each.place)
 
 
-def _of_budget(evaluation: Evaluation, is_explained: bool, words: Wording) -> Iterator[str]:
+def _of_budget(evaluation: Evaluation, is_explained: bool, words: Wording) -> Iterator[Shortcoming]:
     budget, points = evaluation.budget, evaluation.points
+    if unfinished := [point for point in points if point.problems]:
+        text = words("shortcomings.unfinished", count=len(unfinished), total=len(points))
+        yield Shortcoming(text, unfinished[0].problems[0].place)
     if budget.is_example:
-        yield words("shortcomings.example")
+        yield Shortcoming(words("shortcomings.example"), (Contents.example,))
     for identity, key, date, day in traceability.lapses(budget):
-        yield words(f"standards.missed_{key}", id=identity, date=words.date(date), day=words.date(day))
-    at_points: dict[str, list[PointEvaluation]] = {}
+        text = words(f"standards.missed_{key}", id=identity, date=words.date(date), day=words.date(day))
+        yield Shortcoming(text, budget.standards.at(identity))
+    at_points: dict[Shortcoming, list[PointEvaluation]] = {}
     for point in points:
-        for result in point.results.values():
+        for name, result in point.results.items():
             for text in _of_result(result, point, words):
-                at_points.setdefault(text, []).append(point)
+                at_points.setdefault(Shortcoming(text, budget.results.at(name)), []).append(point)
     for name in jobs.read_inputs(budget):
         if unread := _unread(budget, name):
-            at_points[words("shortcomings.unread", name=name)] = [points[index] for index in unread]
+            place = budget.point(unread[0]).at(Point.readings, name)
+            at_points[Shortcoming(words("shortcomings.unread", name=name), place)] = [points[each] for each in unread]
     if moved := list(_moved_repeats(evaluation)):
-        at_points[words("shortcomings.moved")] = moved
-    stale = [each for each in read_only_before_adjustment(points) if any(r.conformity for r in each.results.values())]
-    if stale and not is_explained:
-        at_points[words("shortcomings.not_repeated")] = stale
-    for text, own in at_points.items():
-        where = point_names(own, evaluation, words)
-        yield text if len(own) == len(points) else words("shortcomings.at_point", point=where, text=text)
+        at_points[Shortcoming(words("shortcomings.moved"), budget.point(moved[0].index).path)] = moved
+    if not is_explained and (stale := [each for each in read_only_before_adjustment(points) if each.verdict]):
+        at_points[Shortcoming(words("shortcomings.not_repeated"), budget.certificate.at(Details.unaffected))] = stale
+    for each, own in at_points.items():
+        text = words("shortcomings.at_point", point=point_names(own, evaluation, words), text=each.text)
+        yield each if len(own) == len(points) else replace(each, text=text)
 
 
 def _of_result(result: Result, point: PointEvaluation, words: Wording) -> Iterator[str]:
@@ -91,8 +102,8 @@ def _moved_repeats(evaluation: Evaluation) -> Iterator[PointEvaluation]:
     """A repeat stands for its as-found point by its label alone, so it must be at the same value."""
     found: dict[tuple[str, str], list[PointEvaluation]] = {}
     largest: dict[tuple[str, str], float] = {}
-    repeats = [point for point in evaluation.points if point.stage == STAGES[1] and point.label]
-    for point in evaluation.points if repeats else ():
+    repeats = [point for point in evaluation.points if point.stage == STAGES[1] and point.label and not point.problems]
+    for point in (each for each in evaluation.points if repeats and not each.problems):
         if point.stage == STAGES[0]:
             found.setdefault((point.section, point.label), []).append(point)
         for name, each in point.inputs.items():

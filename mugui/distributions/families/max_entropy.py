@@ -67,15 +67,16 @@ class MaxEntropy(Scaled):
             return Details()
         shape, (low, high), (k, lambda0, lambda1) = self.shape, self.support, self.coefficients
         ratio = (shape.high - shape.low) / 2
-        figures = [("k, λ₀, λ₁", ",  ".join(map(brief, (k, lambda0, lambda1)))), ("a/σ", brief(ratio))]
-        remarks = [f"k and λ₀ are per {unit}, and λ₁ per {unit} squared."] if unit else []
+        figures = [("Density k, λ₀, λ₁", ",  ".join(map(brief, (k, lambda0, lambda1)))), ("a/σ", brief(ratio))]
+        remarks = ["This k is the density at the mean, and no coverage factor."]
+        remarks += [f"It and λ₀ are per {unit}, and λ₁ per {unit} squared."] if unit else []
         if shape.low != -shape.high:
             remarks.append(
                 "The limits are unsymmetric, so this input lies off the curves, which are for symmetric ones."
             )
         ratios, heights, curvatures = _universal_curves()
         charts = [
-            Chart("a/σ", "kσ", ratios, heights, (ratio, k * self.scale)),
+            Chart("a/σ", "Density at the mean × σ", ratios, heights, (ratio, k * self.scale)),
             Chart("a/σ", "λ₁σ²", ratios, curvatures, (ratio, shape.lambda1)),
         ]
         rivals: dict[str, Distribution] = {}
@@ -132,7 +133,7 @@ def build(parameters: Parameters) -> MaxEntropy:
     return _solved(mean, mean - lower, upper - mean, u)
 
 
-_U = Field("u", "Standard deviation", "width", required=False)
+_U = Field("u", "Standard deviation", "width", required=False, blank="not known")
 
 FAMILY = Family(
     name="max-entropy",

@@ -84,7 +84,7 @@ FAMILY = Family(
             (
                 Field("source", "Source", "reflection"),
                 Field("load", "Load", "reflection"),
-                Field("loss_db", "Cable loss in dB", "number", required=False),
+                Field("loss_db", "Cable loss in dB", "number", required=False, blank="0"),
                 VALUE,
             ),
             known_as="RF mismatch: I know |Γ|, VSWR or return loss",

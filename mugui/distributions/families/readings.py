@@ -60,7 +60,7 @@ FAMILY = Family(
             (
                 READINGS,
                 Field("pooled_sd", "Pooled s", "width"),
-                Field("pooled_dof", "Its degrees of freedom", "dof", required=False),
+                Field("pooled_dof", "Its degrees of freedom", "dof", required=False, blank="∞"),
             ),
         ),
         Form("Simultaneous with other inputs", (READINGS, Field("group", "Group name", "text"))),

@@ -6,6 +6,7 @@ import tomllib
 from typing import Any
 
 from mugui.document.toml.comments import QUOTED
+from mugui.text.numbers import as_displayed
 
 _LONG = re.compile(rf"{QUOTED.pattern}|=[ \t]*+\[(?P<numbers>[-+0-9.eE, \t\n]{{2000,}}+)\]", re.DOTALL)
 _CHUNK = 500_000
@@ -29,7 +30,7 @@ def parse_toml(text: str) -> dict[str, Any]:
             return value
         return lists[value[0]] if isinstance(value[0], str) and value[0] in lists else list(map(restored, value))
 
-    raw = tomllib.loads(_LONG.sub(taken_out, text))
+    raw = tomllib.loads(_LONG.sub(taken_out, text), parse_float=lambda text: as_displayed(float(text), text))
     return dict(restored(raw)) if lists else raw
 
 

@@ -9,7 +9,6 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QFileDialog, QListWidget, QWidget
 
 from mugui.certificate.content.logo import logo_text
-from mugui.document.budget import Budget
 from mugui.document.named_files import name_from
 from mugui.document.views import Contents, Details
 from mugui.files import write_atomically
@@ -19,16 +18,9 @@ from mugui.gui.shell import preferences
 from mugui.gui.shell.session import Session
 from mugui.gui.shell.waiting import attempt, choose_target
 from mugui.gui.widgets.layouts import button, column, label, row
-from mugui.laboratory.details import laboratory_file, load_laboratory, with_laboratory
 
 _WORKBOOKS = "Excel workbooks (*.xlsx)"
 _THUMBNAIL = QSize(90, 26)
-
-
-def with_own_laboratory(parent: QWidget, budget: Budget) -> list[Budget]:
-    """Empty if the stored details cannot be read; the user is told why."""
-    failure = f"The laboratory's details were not taken from {laboratory_file()}."
-    return attempt(parent, "Opening…", failure, lambda _: with_laboratory(budget, load_laboratory()))
 
 
 class _FileField(QWidget):

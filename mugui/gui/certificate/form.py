@@ -1,23 +1,27 @@
 """The certificate's details."""
 
-from collections.abc import Callable
+import datetime
 from functools import partial
 from itertools import permutations
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from mugui.certificate.content import details
 from mugui.document.views import Contents
-from mugui.gui.certificate.file_fields import IncludeField, LogoField, TemplateField, with_own_laboratory
+from mugui.gui.certificate.file_fields import IncludeField, LogoField, TemplateField
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.fields import ChoiceField, LineField, LinesField
+from mugui.gui.shell.files.commands import with_own_laboratory
 from mugui.gui.shell.session import Session
 from mugui.gui.shell.waiting import attempt
-from mugui.gui.widgets.layouts import button, column, form, label, row, scrolling
+from mugui.gui.widgets.icons import Icon
+from mugui.gui.widgets.layouts import button, caption, column, form, label, row, scrolling
 from mugui.laboratory.details import save_laboratory
-from mugui.problems import listed
+from mugui.problems import Place
 
-_COLUMNS = (("Certificate", "Item", "Amendment"), ("Calibration", "Issue"), ("Laboratory",))
+_GROUPS = ("Certificate", "Item", "Calibration", "Issue", "Laboratory", "Amendment")
 _FILE_FIELDS = {"picture": LogoField, "file": TemplateField, "files": IncludeField}
 _LANGUAGES = details.LANGUAGES | {
     f"{first},{second}": f"{details.LANGUAGES[first]} and {details.LANGUAGES[second]}"
@@ -26,27 +30,34 @@ _LANGUAGES = details.LANGUAGES | {
 
 
 class CertificateForm(QWidget):
-    def __init__(self, session: Session, export: Callable[[], object]) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self.fields: dict[str, QWidget] = {}
-        self._missing = label(wrap=True)
         self.keep_button = button("Keep for new budgets", self._keep_laboratory)
         self.apply_button = button("Use the kept details", self._apply_laboratory)
-        columns = [column() for _ in _COLUMNS]
-        for layout, groups in zip(columns, _COLUMNS, strict=True):
-            for group in groups:
-                fields = [field for field in details.FIELDS if field.group == group]
-                layout.addWidget(label(group, bold=True))
-                layout.addLayout(form(*((field.label, self._editor(field)) for field in fields)))
-        columns[-1].addLayout(row(self.keep_button, self.apply_button))
-        for each in columns:
-            each.addStretch(1)
-        grid = row(*((each, 1) for each in columns))
-        grid.setSpacing(14)
-        footer = row((self._missing, 1), button("Export certificate…", export))
-        self.setLayout(column((scrolling(grid), 1), footer, margin=5))
+        layout = form()
+        for group in _GROUPS:
+            layout.addRow(heading := label(group, bold=True, scale=1.15))
+            heading.setContentsMargins(0, 10 * bool(self.fields), 0, 2)
+            for field in (each for each in details.FIELDS if each.group == group):
+                layout.addRow(caption(field.label, editor := self._editor(field)), editor)
+            if group == "Laboratory":
+                layout.addRow(row(None, self.keep_button, self.apply_button))
+        layout.setContentsMargins(4, 0, 10, 8)
+        self._area = scrolling(layout)
+        self.setLayout(column(self._area))
+        self.first = next(iter(self.fields.values()))
         session.changed.connect(self._follow)
+
+    def go_to(self, key: str) -> None:
+        if editor := self.fields.get(key):
+            _focusable(editor)[0].setFocus()
+            self._area.ensureWidgetVisible(editor)
+
+    def go_to_first_missing(self) -> None:
+        missing = [field.key for field in details.missing_fields(self._session.budget.certificate)]
+        self.go_to(next((key for key in self.fields if key in missing), ""))
 
     def _editor(self, field: details.Field) -> QWidget:
         place = (Contents.certificate, field.key)
@@ -60,9 +71,14 @@ class CertificateForm(QWidget):
         elif field.kind == "lines":
             editor = LinesField(self._session, place, lines=2)
         else:
-            hint = "YYYY-MM-DD" if field.kind == "date" else "" if field.required else "optional"
-            editor = LineField(self._session, place, cell_text.words, hint)
+            editor = LineField(self._session, place, cell_text.words)
             editor.other_problem = partial(self._problem, field.key)
+            if field.kind == "date":
+                Icon(today := QAction("Today (Ctrl+;)", editor), "calendar-today", editor)
+                today.setShortcut("Ctrl+;")
+                today.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+                today.triggered.connect(partial(self._enter_today, place))
+                editor.addAction(today, QLineEdit.ActionPosition.TrailingPosition)
         self.fields[field.key] = editor
         return editor
 
@@ -80,8 +96,19 @@ class CertificateForm(QWidget):
         problems = details.detail_problems(table) if key in table else []
         return next((problem.message for problem in problems if problem.place[-1] == key), "")
 
+    def _enter_today(self, place: Place, _checked: bool = False) -> None:
+        self._session.edit(self._session.budget.put(place, datetime.date.today().isoformat()), "Enter today's date")
+
     def _follow(self) -> None:
-        missing = details.missing_details(self._session.budget.certificate)
-        self._missing.setText(
-            f"A DRAFT until it has: {listed(missing, most=6)}." if missing else "The details are complete."
-        )
+        """What is needed depends on what else is entered."""
+        missing = details.missing_fields(self._session.budget.certificate)
+        for field in details.FIELDS:
+            if isinstance(editor := self.fields[field.key], LineField | LinesField):
+                need = "needed" if field in missing else "optional"
+                editor.setPlaceholderText(f"{need}: YYYY-MM-DD" if field.kind == "date" else need)
+
+
+def _focusable(editor: QWidget) -> list[QWidget]:
+    """A field, or the controls that make it up."""
+    own = editor.findChildren(QWidget) if editor.focusPolicy() == Qt.FocusPolicy.NoFocus else [editor]
+    return [each for each in own if each.focusPolicy() & Qt.FocusPolicy.TabFocus]

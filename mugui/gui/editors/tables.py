@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 from mugui.document.budget import Budget
 from mugui.document.table import Value
-from mugui.gui.editors import cell_text
+from mugui.gui.editors import cell_text, pasting
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.sheet_model import Cell, Change, SheetModel
 from mugui.problems import Place, TextError
-from mugui.text.numbers import DecimalSign, decimal_sign_of
+from mugui.progress import Cancelled
+from mugui.text.numbers import DecimalSign
 
 
 class NotEditable(Exception):
@@ -17,7 +18,7 @@ class NotEditable(Exception):
 
 
 class BudgetTable(SheetModel):
-    has_blank_row = True
+    is_editable = has_blank_row = True
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -63,7 +64,10 @@ class BudgetTable(SheetModel):
     def change(self, changes: Sequence[Change], label: str) -> None:
         budget, refused, skipped = self.session.budget, {}, 0
         figures = [text for _, column, text in changes if column < len(self.columns) and self.columns[column].is_figure]
-        decimal = decimal_sign_of(part for text in figures for part in text.split(";"))
+        try:
+            decimal = pasting.decimal_sign(figures, may_ask=len(changes) > 1)
+        except Cancelled:
+            return
         for row, column, text in changes:
             try:
                 budget = self._applied(budget, (row, column, text), decimal)
@@ -81,13 +85,6 @@ class BudgetTable(SheetModel):
             self.session.told.emit(
                 f"{skipped} of the cells were not taken: they fall outside the cells that take input."
             )
-
-    def sends_to_importer(self, text: str, holds_readings: bool) -> bool:
-        from mugui.importers.pasted import has_headings
-
-        if found := has_headings(text, () if holds_readings else self.session.budget.inputs):
-            self.session.import_wanted.emit(text, holds_readings)
-        return found
 
     def draft(self, change: Change | None) -> None:
         with contextlib.suppress(NotEditable, TextError):

@@ -1,88 +1,99 @@
-"""The first page: a new budget, recent files, templates and published examples."""
+"""Home's page: a search field, the user's own work at the left, and templates and examples beside it."""
 
-import tomllib
-from collections.abc import Callable, Iterable
-from functools import partial
-from pathlib import Path
+from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+from PySide6.QtGui import QAction, QKeyEvent, QShowEvent
+from PySide6.QtWidgets import QLineEdit, QWidget
 
+from mugui.gui.home import offers
+from mugui.gui.home.cards import Card, Shelves
 from mugui.gui.shell import preferences
-from mugui.gui.shell.files.commands import FileCommands
-from mugui.gui.widgets.layouts import button, column, label, row, tip
-from mugui.paths import RESOURCES
-
-_DESCRIPTION = Qt.ItemDataRole.AccessibleDescriptionRole
-
-
-class FileList(QListWidget):
-    def __init__(self, name: str, open_file: Callable[[Path], object]) -> None:
-        super().__init__()
-        self.setAccessibleName(name)
-        self.setSpacing(2)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.itemActivated.connect(lambda item: open_file(Path(item.data(Qt.ItemDataRole.UserRole))))
-
-    def show_files(self, files: Iterable[tuple[Path, str, str]]) -> None:
-        """Each with its title and its description."""
-        self.clear()
-        for path, title, description in files:
-            item = QListWidgetItem(title, self)
-            item.setData(Qt.ItemDataRole.UserRole, str(path))
-            item.setData(_DESCRIPTION, description)
-            item.setToolTip(tip(description))
+from mugui.gui.shell.workers import Worker
+from mugui.gui.shell.workspace import Host, Page
+from mugui.gui.widgets.icons import Icon
+from mugui.gui.widgets.layouts import button, column, label, row, scrolling
 
 
-def _shipped(folder: str) -> list[tuple[Path, str, str]]:
-    contents = {path: tomllib.loads(path.read_text("utf-8")) for path in (RESOURCES / folder).glob("*.mugui")}
-    found = [(path, content["title"], content.get("description", "")) for path, content in contents.items()]
-    return sorted(found, key=lambda entry: entry[1])
-
-
-class StartPage(QWidget):
-    def __init__(self, files: FileCommands, import_file: Callable[[], object]) -> None:
-        super().__init__()
-        self.new_button = button("&New budget", files.new)
-        self.recent = FileList("Recent files", files.open)
-        self.examples = FileList("Examples", files.open_copy)
-        self.examples.show_files(_shipped("examples"))
-        self.templates = FileList("Templates", files.start_job)
-        self.templates.show_files(_shipped("templates"))
-        self.description = label(wrap=True)
-        self.description.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.description.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
-        self._lists = self.recent, self.templates, self.examples
-        for each in self._lists:
-            each.itemSelectionChanged.connect(partial(self._describe, each))
-        lists = row(*((column(label(each.accessibleName(), bold=True), each), 1) for each in self._lists))
-        lists.setSpacing(18)
-        layout = column(
-            label("mugui", bold=True, scale=2.4),
-            label("Measurement uncertainty budgets and calibration certificates", scale=1.2),
-            row(
-                self.new_button,
-                button("&Open…", files.choose_and_open),
-                button("&Import a spreadsheet or a log…", import_file),
-                None,
-            ),
-            (lists, 1),
-            self.description,
-            label("Double-click an entry, or press Enter, to open it. Templates and examples open as copies."),
-            margin=36,
+class HomePage(Page):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        files = host.files
+        self.search = QLineEdit(placeholderText="Search templates, examples and your jobs", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search")
+        self.search.setFixedSize(380, self.fontMetrics().height() + 16)
+        Icon(glass := QAction(self), "magnify", self)
+        self.search.addAction(glass, QLineEdit.ActionPosition.LeadingPosition)
+        self.recent, self.templates, self.examples = map(Shelves, (files.open, files.start_job, files.open_copy))
+        self.templates.show_offers(offers.templates())
+        self.examples.show_offers(offers.examples())
+        self._no_work = label("Jobs that you save will be listed here.", wrap=True, muted=True)
+        self._no_match = label("Nothing matches. Try the name of an instrument or of a quantity.", muted=True)
+        self._no_match.hide()
+        self.new_button = button("New budget", files.new, "table-edit", "From nothing, in tables (Ctrl+N)")
+        starts = (
+            self.new_button,
+            button("Open…", files.choose_and_open, "folder-open-outline", "A budget, or a certificate to verify"),
+            button("Import a spreadsheet or a log…", self._import, "import", "Or drop a file on the window"),
         )
-        layout.setSpacing(14)
-        self.setLayout(layout)
-        self.refresh()
+        for each in starts:
+            each.setMinimumHeight(self.fontMetrics().height() + 18)
+        own = column(label("Your work", bold=True, scale=1.3), *starts, label(), self.recent, self._no_work, None)
+        shipped = column(
+            label("Start a job", bold=True, scale=1.3), self._no_match, self.templates, label(), self.examples, None
+        )
+        self._own, self._shipped = scrolling(own), scrolling(shipped)
+        self._own.setFixedWidth(290)
+        shipped.setContentsMargins(0, 0, 12, 12)
+        body = row(self._own, (self._shipped, 1))
+        body.setSpacing(28)
+        motto = label("Uncertainty budgets and calibration certificates", muted=True)
+        top = row(label("mugui", bold=True, scale=2), motto, None, self.search)
+        top.setSpacing(14)
+        top.setContentsMargins(0, 0, 24, 12)
+        self.setLayout(layout := column(top, (body, 1)))
+        layout.setContentsMargins(24, 14, 0, 0)
+        self._worker = Worker(self)
+        self._worker.finished.connect(self._show_recent)
+        self.search.textChanged.connect(self._filter)
+        self.search.returnPressed.connect(self._take_only_match)
 
-    def refresh(self) -> None:
-        self.recent.show_files((path, f"{path.name}\n{path.parent}", str(path)) for path in preferences.recent_files())
+    def parts(self) -> Sequence[tuple[QWidget, QWidget]]:
+        first = self.templates.cards or self.examples.cards
+        return [
+            (self.search, self.search),
+            (self._own, self.new_button),
+            *((self._shipped, card) for card in first[:1]),
+        ]
 
-    def _describe(self, chosen: FileList) -> None:
-        """One entry is selected among all the lists, so that it is plain which one is described."""
-        if chosen.selectedItems():
-            for other in self._lists:
-                if other is not chosen:
-                    other.clearSelection()
-        selected = [item for each in self._lists for item in each.selectedItems()]
-        self.description.setText(selected[0].data(_DESCRIPTION) if selected else "")
+    def showEvent(self, event: QShowEvent) -> None:
+        paths = preferences.recent_files()
+        self._worker.start(lambda _: offers.recent(paths))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Down and self.search.hasFocus() and (cards := self._matches()):
+            cards[0].setFocus()
+        else:
+            super().keyPressEvent(event)
+
+    def _matches(self) -> list[Card]:
+        return [*self.templates.cards, *self.recent.cards, *self.examples.cards]
+
+    def _import(self) -> None:
+        from mugui.gui.dialogs.importing.commands import choose_and_import
+
+        choose_and_import(self.host)
+
+    def _show_recent(self, found: Sequence[offers.Offer]) -> None:
+        self.recent.show_offers(found)
+        self._no_work.setVisible(not found)
+
+    def _filter(self, text: str) -> None:
+        for shelves in (self.recent, self.templates, self.examples):
+            shelves.search(text)
+        self._no_match.setVisible(not self._matches())
+
+    def _take_only_match(self) -> None:
+        """Of several, the first gets the focus."""
+        if cards := self._matches():
+            cards[0].setFocus() if cards[1:] else cards[0].click()

@@ -53,7 +53,7 @@ class Application(QApplication):
         window.files.offer_recovery()
         if file is not None and not (window.session.path and window.session.path.resolve() == file.resolve()):
             window.files.open(file)
-        # pyqtgraph makes Qt objects as it loads, so it must load on this thread, best at the start page.
+        # pyqtgraph makes Qt objects as it loads, so it must load on this thread, best at Home.
         QTimer.singleShot(300, lambda: importlib.import_module("mugui.gui.widgets.canvas"))
 
 

@@ -1,122 +1,62 @@
-"""Every command of the window, declared once for the menus and the shortcuts."""
+"""The commands that belong to no one workspace."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 from PySide6.QtWidgets import QApplication
 
-from mugui.gui.shell.manual import CONTENTS
-from mugui.gui.widgets.theme import THEMES
-
-if TYPE_CHECKING:
-    from mugui.gui.shell.window import MainWindow
+from mugui.gui.shell.workspace import EDIT, FILE, RUN, Command, Host
 
 
-@dataclass(frozen=True)
-class Command:
-    text: str
-    run: Callable[[], object]
-    keys: str = ""
-    """Shortcuts, separated by '; '."""
-    needs_budget: bool = True
-
-
-RECENT_FILES = "Open &recent"
-Entry = Command | str | None
-"""A text is a submenu that the window fills; None is a separator."""
-
-
-def _on_focus(method: str) -> Callable[[], None]:
+def _on_focus(method: str) -> Callable[[Host], None]:
     """Calls a method of the widget that has the focus, if it has one of that name."""
-    return lambda: getattr(QApplication.focusWidget(), method, lambda: None)()
+    return lambda _: getattr(QApplication.focusWidget(), method, lambda: None)()
 
 
-def _wideband(window: "MainWindow") -> None:
-    from mugui.gui.dialogs.wideband import open_wideband
-
-    open_wideband(window, window.session)
-
-
-def _standards(window: "MainWindow") -> None:
-    from mugui.gui.dialogs.standards import open_standards
-
-    open_standards(window, window.session)
+def _step_point(host: Host, step: int) -> None:
+    host.finish_editing()
+    host.session.select_point(host.session.point + step)
 
 
-def _import_clipboard(window: "MainWindow") -> None:
-    from mugui.gui.dialogs.importing.commands import import_clipboard
-
-    import_clipboard(window)
-
-
-def _validate(window: "MainWindow") -> None:
-    from mugui.gui.shell.validating import validate_installation
-
-    validate_installation(window)
+def _run_all(host: Host) -> None:
+    host.finish_editing()
+    host.all_points.run()
 
 
-def menus(window: "MainWindow") -> Mapping[str, Sequence[Entry]]:
-    files, undo_stack = window.files, window.session.undo_stack
-    return {
-        "&File": (
-            Command("&New", files.new, "Ctrl+N", needs_budget=False),
-            Command("New &job from this one", files.new_job, "Ctrl+Shift+N"),
-            Command("&Open…", files.choose_and_open, "Ctrl+O", needs_budget=False),
-            RECENT_FILES,
-            None,
-            Command("&Save", files.save, "Ctrl+S"),
-            Command("Save &as…", files.save_as, "Ctrl+Shift+S"),
-            Command("&Import…", window.import_file, "Ctrl+I", needs_budget=False),
-            Command("Import from clip&board…", partial(_import_clipboard, window), "Ctrl+Shift+V", needs_budget=False),
-            Command("&Export certificate…", window.export, "Ctrl+E"),
-            None,
-            Command("&Close", window.close_budget, "Ctrl+W"),
-            Command("&Quit", window.close, "Ctrl+Q", needs_budget=False),
-        ),
-        "&Edit": (
-            Command("&Undo", undo_stack.undo, "Ctrl+Z"),
-            Command("&Redo", undo_stack.redo, "Ctrl+Y; Ctrl+Shift+Z"),
-            None,
-            Command("Cu&t", _on_focus("cut"), "Ctrl+X"),
-            Command("&Copy", _on_focus("copy"), "Ctrl+C"),
-            Command("&Paste", _on_focus("paste"), "Ctrl+V"),
-            Command("&Fill down", _on_focus("fill_down"), "Ctrl+D"),
-            None,
-            Command("&Insert row", _on_focus("insert_row"), "Ctrl++; Ctrl+="),
-            Command("&Delete rows", _on_focus("delete_rows"), "Ctrl+-"),
-        ),
-        "&Budget": (
-            Command("Choose the &distribution", lambda: window.workbench.picker.knowledge.setFocus(), "F4"),
-            Command("Go to the first &problem", lambda: window.workbench.statement_bar.show_problem(), "F8"),
-            Command("Reference &standards…", partial(_standards, window)),
-            Command("&Wide-band mismatch…", partial(_wideband, window)),
-            None,
-            Command("&Next point", lambda: window.step_point(1), "Ctrl+PgDown"),
-            Command("Pre&vious point", lambda: window.step_point(-1), "Ctrl+PgUp"),
-        ),
-        "&Run": (
-            Command("&Monte Carlo", lambda: window.workbench.run("mc"), "F5"),
-            Command("&Bayesian", lambda: window.workbench.run("bayes"), "Ctrl+B"),
-            Command("B&ounds", lambda: window.workbench.run("possibility"), "Ctrl+F5"),
-            Command("Com&pare the methods", lambda: window.workbench.run("compare"), "Ctrl+M"),
-            Command("&All points", lambda: window.workbench.run_all(), "Ctrl+R"),
-            None,
-            Command("&Cancel", lambda: window.workbench.cancel(), "Shift+F5"),
-        ),
-        "&View": (
-            *(
-                Command(f"&{name.title()} colours", partial(window.set_theme, name), needs_budget=False)
-                for name in THEMES
-            ),
-            None,
-            Command("&Next part of the window", lambda: window.workbench.focus_next_part(), "F6"),
-        ),
-        "&Help": (
-            Command("&Help on this panel", window.show_help, "F1", needs_budget=False),
-            Command("&Manual", lambda: window.manual.show_page(CONTENTS), needs_budget=False),
-            Command("&Validate…", partial(_validate, window), needs_budget=False),
-            Command("&About", window.show_about, needs_budget=False),
-        ),
-    }
+COMMANDS = (
+    Command(FILE, 1, "&New", lambda host: host.files.new(), "Ctrl+N", needs_budget=False),
+    Command(
+        FILE,
+        1,
+        "New &job from this one",
+        lambda host: host.files.new_job(),
+        "Ctrl+Shift+N",
+        icon="clipboard-plus-outline",
+        on_toolbar="New job",
+    ),
+    Command(
+        FILE, 1, "&Open…", lambda host: host.files.choose_and_open(), "Ctrl+O", False, "folder-open-outline", "Open"
+    ),
+    Command(FILE, 2, "&Save", lambda host: host.files.save(), "Ctrl+S", icon="content-save-outline", on_toolbar="Save"),
+    Command(FILE, 2, "Save &as…", lambda host: host.files.save_as(), "Ctrl+Shift+S"),
+    Command(FILE, 9, "&Quit", lambda host: host.close(), "Ctrl+Q", needs_budget=False),
+    Command(EDIT, 1, "&Undo", lambda host: host.session.undo_stack.undo(), "Ctrl+Z", icon="undo", on_toolbar="Undo"),
+    Command(
+        EDIT,
+        1,
+        "&Redo",
+        lambda host: host.session.undo_stack.redo(),
+        "Ctrl+Y; Ctrl+Shift+Z",
+        icon="redo",
+        on_toolbar="Redo",
+    ),
+    Command(EDIT, 2, "Cu&t", _on_focus("cut"), "Ctrl+X"),
+    Command(EDIT, 2, "&Copy", _on_focus("copy"), "Ctrl+C"),
+    Command(EDIT, 2, "&Paste", _on_focus("paste"), "Ctrl+V"),
+    Command(EDIT, 2, "&Fill down", _on_focus("fill_down"), "Ctrl+D"),
+    Command(EDIT, 3, "&Insert row", _on_focus("insert_row"), "Ctrl++; Ctrl+="),
+    Command(EDIT, 3, "&Delete rows", _on_focus("delete_rows"), "Ctrl+-"),
+    Command(EDIT, 4, "&Next point", lambda host: _step_point(host, 1), "Ctrl+PgDown"),
+    Command(EDIT, 4, "Pre&vious point", lambda host: _step_point(host, -1), "Ctrl+PgUp"),
+    Command(RUN, 3, "&All points", _run_all, "Ctrl+R"),
+    Command(RUN, 4, "&Cancel", lambda host: host.session.cancel_wanted.emit(), "Shift+F5"),
+)

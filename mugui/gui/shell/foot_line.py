@@ -1,86 +1,108 @@
-"""The line at the foot of the window: the stated result, or the first thing that stands in its way."""
+"""The line at the foot of the window: what to do next or what stands in the way, and the stated result."""
 
-from PySide6.QtCore import QEvent, QTimer, Signal
-from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
+from mugui.document.places import problem_text
 from mugui.evaluation.evaluate import METHODS
 from mugui.evaluation.summaries import verdict_text
-from mugui.gui.shell.session import Session
-from mugui.gui.widgets.layouts import button, label, row, tip
+from mugui.gui.shell.next_step import next_steps
+from mugui.gui.shell.workspace import Host
+from mugui.gui.widgets.layouts import button, holding, label, row, tint, tip
 from mugui.gui.widgets.theme import colours
+from mugui.problems import Problem
 
 _TOLD_MS = 8000
 
 
-class StatementBar(QFrame):
-    problem_wanted = Signal(object)
-
-    def __init__(self, session: Session) -> None:
+class FootLine(QWidget):
+    def __init__(self, host: Host) -> None:
         super().__init__()
-        self._session = session
-        self.setFrameShape(QFrame.Shape.StyledPanel)
-        self.statement = label(bold=True, scale=1.3)
-        self.statement.setMinimumWidth(1)
-        self.remark = label()
+        self._host, self._session = host, host.session
+        self._target: Problem | None = None
+        self.remark, self.statement = label(), label(bold=True, scale=1.15)
         self.remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._show_me = button("Show me", self.show_problem)
-        self._show_me.setToolTip("Go to the first problem (F8)")
-        layout = row(self.statement, (self.remark, 1), self._show_me, margin=4)
-        layout.setSpacing(18)
+        self.statement.setMinimumWidth(1)
+        self.show_me = button("Show me", self.show_target, "arrow-right-circle-outline", "Go there (F8)")
+        self.show_me.setFlat(True)
+        self._progress = QProgressBar(format="All points: %p %")
+        self._running = holding(row(self._progress, button("Cancel", host.all_points.worker.cancel)))
+        self._running.hide()
+        layout = row(self.show_me, (self.remark, 1), self._running, self.statement)
+        layout.setContentsMargins(4, 2, 10, 2)
         self.setLayout(layout)
-        self.setFixedHeight(self._show_me.sizeHint().height() + 10)
+        self.setFixedHeight(self.show_me.sizeHint().height() + 6)
         self._told = ""
         self._forget = QTimer(self, singleShot=True, interval=_TOLD_MS)
-        self._forget.timeout.connect(self._follow)
-        session.changed.connect(self._forget.stop)
-        session.evaluated.connect(self._follow)
+        self._forget.timeout.connect(self.follow)
+        self._session.undo_stack.indexChanged.connect(self._forget.stop)
+        self._session.opened.connect(self._forget.stop)
+        self._session.evaluated.connect(self.follow)
+        self._session.told.connect(self._tell)
+        host.all_points.evaluated.connect(self.follow)
+        host.all_points.worker.busy_changed.connect(self._show_running)
+        host.all_points.worker.progressed.connect(lambda fraction: self._progress.setValue(round(100 * fraction)))
 
-    def tell(self, text: str) -> None:
-        """Shows a remark for a few seconds, or until the next edit."""
-        self._told = text
-        self._forget.start()
-        self._follow()
-
-    def show_problem(self) -> None:
-        if (live := self._session.live) and live.point.problems:
-            self.problem_wanted.emit(live.point.problems[0])
+    def show_target(self) -> None:
+        if self._target:
+            self._host.go_to(self._target)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
-            self._follow()
+            self.follow()
 
-    def _follow(self) -> None:
-        statement, remark, colour = self._contents()
+    def follow(self) -> None:
+        remark, self._target, colour = self._next()
         if self._forget.isActive():
-            remark, colour = self._told, self.palette().text().color().name()
-        self.statement.setText(statement)
-        self.statement.setVisible(bool(statement))
+            remark, colour = self._told, colours().text
         self.remark.setText(remark)
         self.remark.setToolTip(tip(remark))
-        palette = QPalette()
-        palette.setColor(QPalette.ColorRole.WindowText, QColor(colour))
-        self.remark.setPalette(palette)
-        self._show_me.setVisible(remark.startswith("✖"))
+        tint(self.remark, QPalette.ColorRole.WindowText, colour)
+        self.show_me.setEnabled(self._target is not None)
+        statement, colour = self._statement()
+        self.statement.setText(statement)
+        tint(self.statement, QPalette.ColorRole.WindowText, colour)
 
-    def _contents(self) -> tuple[str, str, str]:
-        session, live = self._session, self._session.live
-        if live is None or not (live.budget.inputs or live.budget.has_equations):
-            return "", "Type an equation above, or fill in the first row of the table.", colours().muted
-        if problems := live.point.problems:
-            more = f"  (1 of {len(problems)})" if len(problems) > 1 else ""
-            return "", f"✖ {problems[0].where}: {problems[0].message}{more}", colours().bad
-        if (result := session.result_in(live)) is None:
-            return "", "", colours().muted
-        method = result.measurand.method
+    def _tell(self, text: str) -> None:
+        """For a few seconds, or until the next edit."""
+        self._told = text
+        self._forget.start()
+        self.follow()
+
+    def _show_running(self, is_busy: bool) -> None:
+        self._progress.setValue(0)
+        self._running.setVisible(is_busy)
+
+    def _next(self) -> tuple[str, Problem | None, str]:
+        budget, live, evaluation = self._session.budget, self._session.live, self._host.all_points.evaluation
+        if not self._host.has_budget:
+            return "Next: choose a template for your instrument, or open a job.", None, colours().text
+        if not (budget.inputs or budget.has_equations):
+            return "Next: type an equation, or fill in the first row of the table.", None, colours().text
+        points = evaluation.points if evaluation else []
+        found = [each for point in [*([live.point] if live else []), *points] for each in point.problems]
+        if faults := list(dict.fromkeys(each for each in found if not each.waits)):
+            more = f"  (1 of {len(faults)})" if len(faults) > 1 else ""
+            return f"✖ {problem_text(budget, faults[0])}{more}", faults[0], colours().bad
+        if evaluation is None:
+            return "", None, colours().text
+        steps = next_steps(budget, points)
+        return f"Next: {'; then '.join(step.text for step in steps)}", Problem(steps[0].place, ""), colours().text
+
+    def _statement(self) -> tuple[str, str]:
+        session = self._session
+        if not (result := session.result_in(session.live)) or (session.live and session.live.point.problems):
+            return "", colours().text
         run, stated = session.stated() or (None, None)
         if not (run and stated):
-            needed = "There is no GUM result: see the notices." if method == "gum" else "Run it to see the result."
-            return "", f"{result.measurand.name} is stated by the {METHODS[method]} method. {needed}", colours().caution
-        count = len(run.point.notices)
-        remark = METHODS[method] + (
-            f"    ⚠ {f'(1 of {count}) ' * (count > 1)}{run.point.notices[0].text}" if count else ""
-        )
+            method = result.measurand.method
+            return (
+                "No GUM result: see the notices" if method == "gum" else f"Run {METHODS[method]} for the result",
+                colours().muted,
+            )
         verdict = f"   {verdict_text(stated.conformity.verdict)}" if stated.conformity else ""
         floor = "   U = CMC" if stated.statement and stated.statement.cmc_applied else ""
-        return f"{stated.statement}{floor}{verdict}", remark, colours().caution if count else colours().muted
+        notices = f"   ⚠ {len(run.point.notices)}" if run.point.notices else ""
+        self.statement.setToolTip(tip("\n".join(notice.text for notice in run.point.notices)))
+        return f"{stated.statement}{floor}{verdict}{notices}", colours().bad if "FAIL" in verdict else colours().text

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from mugui.document.budget import Budget
-from mugui.document.differences import same_basis
+from mugui.document.differences import first_difference, same_basis
 from mugui.document.equations import result_names
 from mugui.document.named_files import moved
 from mugui.evaluation.evaluate import GUM_ONLY, PointEvaluation, Result, evaluate_point
@@ -37,6 +37,7 @@ class _Edit(QUndoCommand):
         self._before = session.budget
         self._after = after
         self._typing = typing
+        self._workspace, self._is_new = session.workspace, True
 
     def id(self) -> int:
         return -1 if self._typing is None else 1
@@ -52,9 +53,16 @@ class _Edit(QUndoCommand):
 
     def redo(self) -> None:
         self._session._show(self._after)
+        if not self._is_new:
+            self._revisit()
+        self._is_new = False
 
     def undo(self) -> None:
         self._session._show(self._before)
+        self._revisit()
+
+    def _revisit(self) -> None:
+        self._session.revisited.emit(self._workspace, first_difference(self._before.content, self._after.content))
 
 
 class Session(QObject):
@@ -65,6 +73,9 @@ class Session(QObject):
     """The budget as it would be if the cell being typed were accepted."""
     evaluated = Signal()
     """`live` or `runs` is new, or another result is selected."""
+    revisited = Signal(str, object)
+    """An edit has been undone or redone: the workspace in which it was made, and its place."""
+    cancel_wanted = Signal()
     input_selected = Signal()
     sampling_restored = Signal()
     import_wanted = Signal(str, bool)
@@ -78,6 +89,7 @@ class Session(QObject):
         self.budget = Budget()
         self.result_names = result_names(self.budget)
         self.path: Path | None = None
+        self.workspace = ""
         self.point = 0
         self.input: str | None = None
         self.sampling = Sampling()
@@ -111,8 +123,14 @@ class Session(QObject):
         self.undo_stack.setClean()  # Clearing a stack that is empty already leaves it marked as modified.
         if unsaved:
             self.undo_stack.resetClean()
+        self.cancel_wanted.emit()
         self._show(budget)
         self.opened.emit()
+        self.evaluated.emit()
+
+    def announce(self) -> None:
+        """Brings widgets that have only now been made up to date."""
+        self.changed.emit()
         self.evaluated.emit()
 
     def move_to(self, path: Path) -> None:
@@ -183,7 +201,7 @@ class Session(QObject):
         self.evaluated.emit()
 
     def problem_at(self, place: Place) -> Problem | None:
-        """The first problem at this place or within it."""
+        """The first fault at this place or within it."""
         return self._problems.get(place)
 
     def _show(self, budget: Budget) -> None:
@@ -199,6 +217,7 @@ class Session(QObject):
             problem.place[:length]: problem
             for problem in reversed(run.point.problems)
             for length in range(1, len(problem.place) + 1)
+            if not problem.waits
         }
         self.evaluated.emit()
 

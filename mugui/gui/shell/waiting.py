@@ -6,6 +6,8 @@ from typing import TypeVar
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from mugui.document.budget import Budget
+from mugui.document.places import problem_text
 from mugui.gui.shell.workers import wait_for
 from mugui.gui.widgets.dialogs import ask, warn
 from mugui.problems import BudgetError
@@ -14,14 +16,27 @@ from mugui.progress import Cancelled, Monitor
 Outcome = TypeVar("Outcome")
 
 
-def attempt(parent: QWidget, label: str, failure: str, job: Callable[[Monitor], Outcome]) -> list[Outcome]:
-    """The job's outcome in a list, which is empty if it was refused (the user is told why) or cancelled."""
+def attempt(
+    parent: QWidget, label: str, failure: str, job: Callable[[Monitor], Outcome], budget: Budget | None = None
+) -> list[Outcome]:
+    """The job's outcome in a list, which is empty if it was refused (the user is told why) or cancelled.
+
+    With a `budget`, the places at fault are named as the window names them, and otherwise as a file does.
+    """
     try:
         return [wait_for(parent, label, job)]
     except BudgetError as error:
         warn(
             parent,
-            "\n\n".join([failure, *(f"{each.where}: {each.message}".lstrip(": ") for each in error.problems[:8])]),
+            "\n\n".join(
+                [
+                    failure,
+                    *(
+                        (problem_text(budget, each) if budget else f"{each.where}: {each.message}".lstrip(": "))
+                        for each in error.problems[:8]
+                    ),
+                ]
+            ),
         )
     except Cancelled:
         pass

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor
 
 from mugui.arrays import Array
 from mugui.gui.widgets.figure import Figure, Rule, Series
@@ -70,17 +70,23 @@ class Canvas:
         for axis in (self._x, self._y):
             axis.enableAutoSIPrefix(False)
             axis.setStyle(tickLength=4)
-        self._legend = self.view.addLegend(offset=(-1, 1), verSpacing=-7, labelTextSize="8pt")
+        # In the row of the title, which no plot has, so that it covers nothing.
+        self._legend, plot = pg.LegendItem(verSpacing=-9, labelTextSize="8pt", frame=False), self.view.getPlotItem()
+        self._legend.layout.setContentsMargins(0, 0, 0, 0)
+        plot.layout.removeItem(plot.titleLabel)
+        plot.layout.addItem(self._legend, 0, 0, 1, 2, Qt.AlignmentFlag.AlignRight)
+        plot.layout.setRowMaximumHeight(0, 1000)
         self._items: list[Any] = []
         self._look: object = None
 
-    def draw(self, figure: Figure, palette: QPalette) -> None:
+    def draw(self, figure: Figure) -> None:
         kinds = [_kind(layer) for layer in figure.layers]
         layers = [(kind, each.style, each.colour, each.name) for kind, each in zip(kinds, figure.layers, strict=True)]
-        look = figure.x_label, figure.y_label, figure.is_outdated, palette.base().color().name(), layers
+        columns = self._legend_columns([each.name for each in figure.layers if each.name])
+        look = figure.x_label, figure.y_label, figure.is_outdated, colours(), layers, columns
         if look != self._look:
             self._look = look
-            self._dress(figure, kinds, palette)
+            self._dress(figure, kinds, columns)
         x_range = self._x.fit(figure.x_range or _extent(figure, horizontal=False), figure.log_x)
         y_range = self._y.fit(figure.y_range or _extent(figure, horizontal=True))
         self.view.setRange(xRange=x_range, yRange=y_range, padding=0)
@@ -95,24 +101,37 @@ class Canvas:
         for axis in (self._x, self._y):
             axis.update()
 
-    def _dress(self, figure: Figure, kinds: Sequence[str], palette: QPalette) -> None:
-        ink, ground = QColor(colours().muted) if figure.is_outdated else palette.text().color(), palette.base().color()
+    def _legend_width(self, names: Sequence[str], columns: int) -> float:
+        widths = [0.9 * self.view.fontMetrics().horizontalAdvance(name) + 44 for name in names]
+        return float(sum(max(widths[first::columns], default=0) for first in range(columns)))
+
+    def _legend_columns(self, names: Sequence[str]) -> int:
+        room = self.view.parentWidget().width() - 16
+        return next((count for count in range(len(names), 1, -1) if self._legend_width(names, count) < room), 1)
+
+    def _dress(self, figure: Figure, kinds: Sequence[str], columns: int) -> None:
+        ink, ground = QColor(colours().muted if figure.is_outdated else colours().text), QColor(colours().base)
+        scale = self.view.devicePixelRatioF()  # pyqtgraph's pens count the screen's own pixels.
         self.view.clear()
         self.view.setBackground(ground)
         self._legend.clear()
+        self._legend.columnCount = columns
         self._legend.setLabelTextColor(ink)
         for axis, text in ((self._x, figure.x_label), (self._y, figure.y_label)):
-            axis.setPen(colours().muted)
+            axis.setPen(colours().muted, width=scale)
             axis.setTextPen(ink)
             axis.setLabel(html.escape(text), color=ink.name())
         self._items = []
         for kind, layer in zip(kinds, figure.layers, strict=True):
             colour = QColor(colours().muted if figure.is_outdated else colours().series[layer.colour])
-            item, sample = _item(kind, layer.style, colour)
+            item, sample = _item(kind, layer.style, colour, scale)
             self._items.append(item)
             self.view.addItem(item)
             if layer.name:
                 self._legend.addItem(sample, html.escape(layer.name))
+        rows = math.ceil(len(self._legend.items) / columns)
+        self._legend.setMaximumWidth(self._legend_width([each.name for each in figure.layers if each.name], columns))
+        self._legend.setFixedHeight(rows and 14 * rows + 8)
 
 
 def _kind(layer: Series | Rule) -> str:
@@ -125,9 +144,9 @@ def _kind(layer: Series | Rule) -> str:
     return "line" if layer.style != "points" else "dots" if len(layer.x) < 200 else "specks"
 
 
-def _item(kind: str, style: str, colour: QColor) -> tuple[Any, Any]:
+def _item(kind: str, style: str, colour: QColor, scale: float) -> tuple[Any, Any]:
     """An empty item, and what stands for it in the legend."""
-    pen = pg.mkPen(colour, width=1.6, style=_DASHES.get(style, Qt.PenStyle.SolidLine))
+    pen = pg.mkPen(colour, width=1.6 * scale, style=_DASHES.get(style, Qt.PenStyle.SolidLine))
     if kind in ("across", "upright"):
         return pg.InfiniteLine(0, 0 if kind == "across" else 90, pen), pg.PlotCurveItem(pen=pen)
     if kind in ("dots", "specks", "crosses"):
@@ -137,7 +156,7 @@ def _item(kind: str, style: str, colour: QColor) -> tuple[Any, Any]:
     if kind in ("area", "bars"):
         wash = QColor(colour.red(), colour.green(), colour.blue(), 70)
         return pg.PlotCurveItem(pen=pg.mkPen(wash), brush=wash, fillLevel=0), pg.PlotCurveItem(
-            pen=pg.mkPen(wash, width=8)
+            pen=pg.mkPen(wash, width=8 * scale)
         )
     if kind == "envelope":
         return pg.PlotCurveItem(pen=pg.mkPen(colour)), pg.PlotCurveItem(pen=pen)

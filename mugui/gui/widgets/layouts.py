@@ -4,6 +4,7 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFormLayout,
@@ -16,6 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mugui.gui.widgets.icons import Icon
+
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 """A pair gives a stretch factor; None is empty space that stretches."""
 
@@ -23,7 +26,7 @@ Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 def _box(direction: QBoxLayout.Direction, parts: tuple[Part, ...], margin: int) -> QBoxLayout:
     layout = QBoxLayout(direction)
     layout.setContentsMargins(margin, margin, margin, margin)
-    layout.setSpacing(5)
+    layout.setSpacing(6)
     for part in parts:
         item, stretch = part if isinstance(part, tuple) else (part, 0)
         if item is None:
@@ -69,8 +72,10 @@ def split(name: str, *parts: tuple[QWidget, int], vertical: bool = False) -> QSp
     return splitter
 
 
-def label(text: str = "", *, wrap: bool = False, bold: bool = False, scale: float = 1.0) -> QLabel:
+def label(text: str = "", *, wrap: bool = False, bold: bool = False, scale: float = 1.0, muted: bool = False) -> QLabel:
     widget = QLabel(text)
+    if muted:
+        widget.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setWordWrap(wrap)
     font = widget.font()
@@ -96,14 +101,34 @@ def tip(text: str) -> str:
 def form(*rows: tuple[str, QWidget]) -> QFormLayout:
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
-    layout.setVerticalSpacing(3)
+    layout.setVerticalSpacing(4)
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     for text, field in rows:
         layout.addRow(caption(text, field), field)
     return layout
 
 
-def button(text: str, slot: Callable[[], object]) -> QPushButton:
+def button(text: str, slot: Callable[[], object], icon: str = "", explanation: str = "") -> QPushButton:
     widget = QPushButton(text)
+    widget.setAutoDefault(True)  # Enter presses it, as in a dialog.
+    widget.setToolTip(tip(explanation))
+    if icon:
+        Icon(widget, icon, widget)
     widget.clicked.connect(lambda: slot())
     return widget
+
+
+def rule() -> QFrame:
+    """A thin line across a column."""
+    line = QFrame()
+    line.setFixedHeight(1)
+    line.setAutoFillBackground(True)
+    line.setBackgroundRole(QPalette.ColorRole.Mid)
+    return line
+
+
+def tint(widget: QWidget, role: QPalette.ColorRole, colour: str) -> None:
+    palette = QPalette()
+    palette.setColor(role, QColor(colour))
+    if widget.palette().color(role) != palette.color(role):
+        widget.setPalette(palette)

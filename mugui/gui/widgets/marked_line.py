@@ -1,8 +1,9 @@
 """A line of text that can show what is wrong with it."""
 
-from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QLineEdit, QStyle
+from PySide6.QtGui import QAction, QColor, QPalette
+from PySide6.QtWidgets import QLineEdit
 
+from mugui.gui.widgets.icons import Icon
 from mugui.gui.widgets.layouts import tip
 from mugui.gui.widgets.theme import colours
 
@@ -11,8 +12,9 @@ class MarkedLine(QLineEdit):
     def __init__(self, text: str = "") -> None:
         super().__init__(text)
         self._problem = ""
-        icon = self.style().standardIcon(QStyle.StandardPixmap.SP_MessageBoxCritical)
-        self._sign = self.addAction(icon, QLineEdit.ActionPosition.TrailingPosition)
+        self._sign = QAction(self)
+        Icon(self._sign, "alert-circle-outline", self)
+        self.addAction(self._sign, QLineEdit.ActionPosition.TrailingPosition)
         self._sign.setVisible(False)
 
     def mark(self, problem: str) -> None:

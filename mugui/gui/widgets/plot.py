@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QBuffer, QEvent, Qt
-from PySide6.QtGui import QAction, QImage, QPainter
+from PySide6.QtGui import QAction, QImage, QPainter, QPalette
 from PySide6.QtWidgets import QApplication, QFileDialog, QGridLayout, QWidget
 
 from mugui.files import write_atomically
@@ -21,11 +21,13 @@ class Plot(QWidget):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self.setMinimumSize(150, 110)
         self.figure = Figure()
+        self.setMinimumSize(150, 110)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
         self._canvas: Canvas | None = None
         self._is_drawn = False
-        self._message = label(wrap=True)
+        self._message = label(wrap=True, muted=True)
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._message.setMargin(12)
         self._grid = QGridLayout(self)
@@ -44,7 +46,7 @@ class Plot(QWidget):
             self._draw()
 
     def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.PaletteChange:
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.Resize):
             self.show_figure(self.figure)
         elif event.type() == QEvent.Type.Show and not self._is_drawn:
             self._draw()
@@ -87,4 +89,4 @@ class Plot(QWidget):
         if self._canvas is not None:
             self._canvas.view.setVisible(bool(figure.layers))
             if figure.layers:
-                self._canvas.draw(figure, self.palette())
+                self._canvas.draw(figure)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QEvent, QLocale, QObject, QPoint, QRect, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QPainter
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QApplication,
@@ -33,46 +33,53 @@ _TIGHTEST = 0.7
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
-class _Delegate(QStyledItemDelegate):
+class CellPainter(QStyledItemDelegate):
+    """Paints by hand: the style would ask the model for seven things about each cell, each a call into Python."""
+
     def __init__(self, sheet: "Sheet") -> None:
         super().__init__(sheet)
-        self._sheet = sheet
+        self.sheet = sheet
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
-        """By hand: the style would ask the model for seven things about each cell, each a call into Python."""
-        source, rect, palette = self._sheet.source, option.rect, option.palette
-        cell, ink = source.at(index), palette.text().color()
-        if option.state & _SELECTED and not self._sheet.hasFocus():  # Paler, to show that keys go elsewhere.
-            pale = QColor(palette.highlight().color())
-            pale.setAlpha(70)
-            painter.fillRect(rect, palette.base())
-            painter.fillRect(rect, pale)
-        elif option.state & _SELECTED:
-            painter.fillRect(rect, palette.highlight())
-            ink = palette.highlightedText().color()
-        elif cell.problem:
-            painter.fillRect(rect, QColor(colours().bad_ground))
-            ink = QColor(colours().bad)
-        elif cell.editable and not cell.text:
-            ink = QColor(colours().muted)
-        elif source.has_blank_row and not cell.editable:
-            painter.fillRect(rect, palette.alternateBase())
+        source, rect, own = self.sheet.source, option.rect, colours()
+        cell = source.at(index)
+        ground, ink = self.colours_of(cell)
+        painter.fillRect(rect, QColor(ground))
+        if option.state & _SELECTED:
+            wash = QColor(own.series[0])
+            wash.setAlpha(45)
+            painter.fillRect(rect, wash)
         if cell.bar:
-            bar, colour = rect.adjusted(1, 3, -1, -3), QColor(colours().series[0 if cell.bar > 0 else 1])
+            bar, colour = rect.adjusted(1, 4, -1, -4), QColor(own.series[0 if cell.bar > 0 else 1])
             bar.setWidth(round(bar.width() * min(abs(cell.bar), 1)))
             colour.setAlpha(90)
             painter.fillRect(bar, colour)
-        painter.setPen(ink)
+        for edge in (rect.adjusted(0, rect.height() - 1, 0, 0), rect.adjusted(rect.width() - 1, 0, 0, 0)):
+            painter.fillRect(edge, QColor(own.grid))
         if option.state & QStyle.StateFlag.State_HasFocus:
-            painter.drawRect(rect.adjusted(1, 1, -2, -2))
+            painter.setPen(QPen(QColor(own.series[0]), 2, j=Qt.PenJoinStyle.MiterJoin))
+            painter.drawRect(rect.adjusted(1, 1, -1, -1))
         if cell.marked:
-            is_figure = index.column() < len(source.columns) and source.columns[index.column()].is_figure
-            self._write(painter, option, cell, is_figure)
+            painter.setPen(QColor(ink))
+            self.write(
+                painter, option, cell, index.column() < len(source.columns) and source.columns[index.column()].is_figure
+            )
 
-    def _write(self, painter: QPainter, option: Any, cell: Cell, is_figure: bool) -> None:
-        text, room = cell.marked.replace("\n", " "), option.rect.adjusted(3, 0, -3, 0)
-        side = _RIGHT if is_figure and len(cell.text) < 16 else _LEFT
-        if (width := option.fontMetrics.horizontalAdvance(text)) <= room.width():
+    def colours_of(self, cell: Cell) -> tuple[str, str]:
+        """The ground and the ink."""
+        own = colours()
+        if cell.problem:
+            return own.bad_ground, own.bad
+        if cell.doubt:
+            return own.caution_ground, own.caution
+        if self.sheet.source.is_editable and not cell.editable:
+            return own.alternate, own.text
+        return own.base, own.muted if cell.editable and not cell.text else own.text
+
+    def write(self, painter: QPainter, option: Any, cell: Cell, is_figure: bool) -> None:
+        text, room = cell.marked.replace("\n", " ") + cell.padding, option.rect.adjusted(5, 0, -6, 0)
+        side, metrics = _RIGHT if is_figure and len(cell.text) < 16 else _LEFT, painter.fontMetrics()
+        if (width := metrics.horizontalAdvance(text)) <= room.width():
             painter.drawText(room, side, text)
         elif is_figure and width * _TIGHTEST <= room.width():  # A figure with digits left out is easily misread.
             painter.save()
@@ -81,13 +88,13 @@ class _Delegate(QStyledItemDelegate):
             painter.drawText(QRect(0, 0, width, room.height()), _LEFT, text)
             painter.restore()
         else:
-            mode = Qt.TextElideMode.ElideRight if cell.problem or ";" in text else self._sheet.textElideMode()
-            painter.drawText(room, side, option.fontMetrics.elidedText(text, mode, room.width()))
+            painter.drawText(room, side, metrics.elidedText(text, Qt.TextElideMode.ElideRight, room.width()))
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        source, row, column = self._sheet.source, index.row(), index.column()
+        source, row, column = self.sheet.source, index.row(), index.column()
         editor = QLineEdit(source.at(index).text, parent)
         editor.setFrame(False)
+        editor.setPlaceholderText(source.columns[column].example)
         editor.textEdited.connect(lambda text: source.draft((row, column, text)))
         if choices := source.at(index).choices:
             completer = QCompleter(list(choices), editor)
@@ -106,12 +113,16 @@ class _Delegate(QStyledItemDelegate):
             menu.addAction(choice.replace("&", "&&")).setData(choice)
         if chosen := menu.exec(editor.mapToGlobal(QPoint(0, editor.height()))):
             editor.setText(chosen.data())
-            self._sheet.finish_editing()
+            self.sheet.finish_editing()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Enter is left to the sheet, which also moves down."""
-        is_enter = isinstance(event, QKeyEvent) and event.key() in _ENTER and event.type() == QEvent.Type.KeyPress
-        return False if is_enter else super().eventFilter(watched, event)
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and isinstance(watched, QLineEdit):
+            if event.key() in _ENTER:
+                return False
+            if self.sheet.takes_key(event, watched):
+                return True
+        return super().eventFilter(watched, event)
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
         """The editor got its text when it was made. A result that arrives later must not overwrite the typing."""
@@ -121,27 +132,30 @@ class _Delegate(QStyledItemDelegate):
 
 
 class Sheet(QTableView):
-    def __init__(self, source: SheetModel, name: str) -> None:
+    def __init__(self, source: SheetModel, name: str, painter: type[CellPainter] = CellPainter) -> None:
         super().__init__()
         self.source = source
         source.setParent(self)
         source.refresh()
         self.setModel(source)
         self.setAccessibleName(name)
-        self.setItemDelegate(_Delegate(self))
+        self.setItemDelegate(painter(self))
+        self.setShowGrid(False)
         self.setWordWrap(False)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
-        self.setTabKeyNavigation(source.has_blank_row)
+        self.setTabKeyNavigation(source.is_editable)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setMinimumSectionSize(30)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setVisible(source.has_blank_row)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction("Copy", self.copy)
+        if source.is_editable:
+            self.addAction("Paste", self.paste)
         if source.has_blank_row:
-            edits = {"Paste": self.paste, "Fill down": self.fill_down, "Insert row": self.insert_row}
-            for text, slot in (edits | {"Delete rows": self.delete_rows}).items():
+            edits = {"Fill down": self.fill_down, "Insert row": self.insert_row, "Delete rows": self.delete_rows}
+            for text, slot in edits.items():
                 self.addAction(text, slot)
         self._sized_for: list[int] = []
         source.headerDataChanged.connect(self._size_columns)
@@ -151,12 +165,25 @@ class Sheet(QTableView):
         if self._sized_for == (widths := [column.width for column in self.source.columns]):
             return
         self._sized_for = widths
-        self.horizontalHeader().setStretchLastSection(not widths[-1] and len(widths) > 1)
-        for position, column in enumerate(self.source.columns):
-            stretches = not column.width and (position < len(widths) - 1 or len(widths) == 1)
-            mode = QHeaderView.ResizeMode.Stretch if stretches else QHeaderView.ResizeMode.Interactive
-            self.horizontalHeader().setSectionResizeMode(position, mode)
-            self.setColumnWidth(position, self.fontMetrics().horizontalAdvance("0" * (column.width or 8)) + 8)
+        for position, width in enumerate(widths):
+            self.setColumnWidth(position, self._pixels(width))
+        self._share_spare_width()
+
+    def _pixels(self, characters: int) -> int:
+        return self.fontMetrics().horizontalAdvance("0" * characters) + 11
+
+    def _share_spare_width(self) -> None:
+        """Among the columns that have no width of their own. The table scrolls before one gets too little."""
+        columns = self.source.columns
+        if stretching := [position for position, column in enumerate(columns) if not column.width]:
+            taken = sum(self.columnWidth(position) for position, column in enumerate(columns) if column.width)
+            for position in stretching:
+                share = (self.viewport().width() - taken) // len(stretching)
+                self.setColumnWidth(position, max(share, self._pixels(columns[position].least)))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_spare_width()
 
     def go_to(self, row: int, column: int) -> None:
         self.setCurrentIndex(self.source.index(row, column))
@@ -218,11 +245,20 @@ class Sheet(QTableView):
             self.clear_cells()
         elif event.key() in _ENTER:
             self.finish_editing()
-            step = -1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
-            current = self.currentIndex()
-            self.go_to(min(max(current.row() + step, 0), self.source.rowCount() - 1), max(current.column(), 0))
+            self.move_on(-1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1)
         else:
             super().keyPressEvent(event)
+
+    def takes_key(self, event: QKeyEvent, editor: QLineEdit) -> bool:
+        """The number pad's decimal key is one whatever it types, so 12,021 from it is in no doubt."""
+        if is_decimal := bool(event.modifiers() & Qt.KeyboardModifier.KeypadModifier) and event.text() == ",":
+            editor.insert(".")
+        return is_decimal
+
+    def move_on(self, step: int) -> None:
+        """After Enter."""
+        current = self.currentIndex()
+        self.go_to(min(max(current.row() + step, 0), self.source.rowCount() - 1), max(current.column(), 0))
 
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
         """Tab moves on without opening the next cell, as in a spreadsheet."""

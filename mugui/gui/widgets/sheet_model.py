@@ -1,5 +1,6 @@
 """The model behind a spreadsheet-like table: cells, columns and block changes."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -26,6 +27,10 @@ class Column:
     """In characters; 0 takes what is left."""
     help: str = ""
     is_figure: bool = False
+    example: str = ""
+    """Shown in an empty cell that is being typed."""
+    least: int = 8
+    """The width below which one that takes what is left does not shrink."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,9 @@ class Cell:
     problem: str = ""
     choices: Sequence[str] = ()
     bar: float | None = None
+    doubt: str = ""
+    padding: str = ""
+    """Blank space behind a figure, which lines up the decimal signs."""
 
     @property
     def shown(self) -> str:
@@ -45,14 +53,14 @@ class Cell:
 
     @property
     def marked(self) -> str:
-        return f"✖ {self.shown}" if self.problem else self.shown
+        return f"✖ {self.shown}" if self.problem else f"? {self.shown}" if self.doubt else self.shown
 
 
 class SheetModel(QAbstractTableModel):
     """Read-only, unless a subclass takes changes."""
 
     columns: Sequence[Column] = ()
-    has_blank_row = False
+    is_editable = has_blank_row = False
 
     def __init__(self) -> None:
         super().__init__()
@@ -163,7 +171,7 @@ class SheetModel(QAbstractTableModel):
             return cell.text
         if role == _Role.DisplayRole:
             return cell.marked
-        return tip(cell.problem or cell.shown) if role == _Role.ToolTipRole else None
+        return tip(cell.problem or cell.doubt or cell.shown) if role == _Role.ToolTipRole else None
 
     def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
         if value != self.at(index).text or self.at(index).problem:
@@ -195,3 +203,14 @@ class Listing(SheetModel):
 
 def share_cell(share: float) -> Cell:
     return Cell(f"{100 * share:.1f} %", editable=False, bar=share)
+
+
+def decimals_of(figure: str) -> int:
+    """The characters from the decimal point on."""
+    return len(found[0]) if (found := re.search(r"\.[0-9]*$", figure)) else 0
+
+
+def padding_for(figure: str, decimals: int) -> str:
+    """Spaces as wide as a digit, and one as wide as the point where the figure has none."""
+    own = decimals_of(figure)
+    return "\u2008" * (not own and decimals > 0) + "\u2007" * (decimals - max(own, 1))

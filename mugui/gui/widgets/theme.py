@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
@@ -11,44 +12,78 @@ THEMES = ("system", "light", "dark")
 @dataclass(frozen=True)
 class Colours:
     series: tuple[str, ...]
+    """From Okabe and Ito's palette, which colour-blind readers can tell apart."""
+    window: str
+    base: str
+    alternate: str
+    text: str
     muted: str
+    grid: str
+    accent: str
+    accent_ground: str
+    rail: str
     bad: str
     bad_ground: str
     caution: str
+    caution_ground: str
     good: str
+    alarm: str = "#c62828"
+    """A ground for white text."""
 
 
-# The series are from Okabe and Ito's palette, which colour-blind readers can tell apart.
 _LIGHT = Colours(
-    ("#0072b2", "#d55e00", "#009e73", "#b0569a", "#555555"), "#66707a", "#b3261e", "#fde7e5", "#8a5a00", "#1b6e3c"
+    series=("#0072b2", "#d55e00", "#009e73", "#b0569a", "#555555"),
+    window="#f1f3f6",
+    base="#ffffff",
+    alternate="#f6f7f9",
+    text="#1b1f23",
+    muted="#5f6974",
+    grid="#d9dde3",
+    accent="#0b69b7",
+    accent_ground="#e2edf8",
+    rail="#1d2f45",
+    bad="#b3261e",
+    bad_ground="#fde7e5",
+    caution="#7d5200",
+    caution_ground="#fff1cc",
+    good="#1b6e3c",
 )
 _DARK = Colours(
-    ("#56b4e9", "#e69f00", "#35c79f", "#e08fc0", "#bbbbbb"), "#9aa3ad", "#ff9a90", "#52302e", "#f0c060", "#7fd6a0"
+    series=("#56b4e9", "#e69f00", "#35c79f", "#e08fc0", "#bbbbbb"),
+    window="#2b2e33",
+    base="#1e2024",
+    alternate="#26292e",
+    text="#e6e8eb",
+    muted="#9aa3ad",
+    grid="#454a52",
+    accent="#2f6fab",
+    accent_ground="#283a4d",
+    rail="#15191f",
+    bad="#ff9a90",
+    bad_ground="#52302e",
+    caution="#f0c060",
+    caution_ground="#4a3d1c",
+    good="#7fd6a0",
 )
-
 _Role = QPalette.ColorRole
-_PALETTES = {
-    "light": ("#f1f2f4", "#ffffff", "#f6f7f9", "#1b1f23", "#0b69b7", "#ffffff", _LIGHT.muted),
-    "dark": ("#2b2e33", "#1e2024", "#25282d", "#e6e8eb", "#2f6fab", "#ffffff", _DARK.muted),
-}
+_in_use = _LIGHT
 
 
 def colours() -> Colours:
-    return _DARK if QApplication.palette().color(_Role.Base).lightness() < 128 else _LIGHT
+    return _in_use
 
 
 def apply_theme(name: str) -> None:
-    if name not in _PALETTES:
-        QApplication.setPalette(QPalette())
-        return
-    window, base, alternate, text, highlight, highlighted, muted = map(QColor, _PALETTES[name])
-    palette = QPalette(window, window)
+    global _in_use
+    follows_dark = name not in THEMES[1:] and QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    _in_use = own = _DARK if name == "dark" or follows_dark else _LIGHT
+    palette = QPalette(QColor(own.window), QColor(own.window))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText):
-        palette.setColor(role, text)
-        palette.setColor(QPalette.ColorGroup.Disabled, role, muted)
-    roles = {_Role.Base: base, _Role.ToolTipBase: base, _Role.AlternateBase: alternate, _Role.PlaceholderText: muted}
-    roles |= {_Role.Highlight: highlight, _Role.HighlightedText: highlighted}
+        palette.setColor(role, QColor(own.text))
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(own.muted))
+    roles = {_Role.Base: own.base, _Role.ToolTipBase: own.base, _Role.AlternateBase: own.alternate}
+    roles |= {_Role.Highlight: own.accent, _Role.Accent: own.accent, _Role.HighlightedText: "#ffffff"}
+    roles |= {_Role.PlaceholderText: own.muted, _Role.Link: own.series[0], _Role.Mid: own.grid}
     for role, colour in roles.items():
-        palette.setColor(role, colour)
-    palette.setColor(_Role.Link, QColor((_DARK if name == "dark" else _LIGHT).series[0]))
+        palette.setColor(role, QColor(colour))
     QApplication.setPalette(palette)

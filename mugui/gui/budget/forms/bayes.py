@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, Signal
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QLabel, QWidget
 
 from mugui.document.entries import family_of
+from mugui.document.places import problem_text
 from mugui.document.table import EMPTY, Table
 from mugui.document.views import BayesEntry, Contents, Point, PriorEntry
 from mugui.evaluation.prior_preview import PriorPreview, preview_prior
@@ -186,7 +187,7 @@ class BayesForm(QWidget):
 
     def _show_refusal(self, error: BudgetError) -> None:
         self._mark(error.problems)
-        self.previewed.emit(Figure(message=f"✖ {error.problems[0].where}: {error.problems[0].message}"))
+        self.previewed.emit(Figure(message=f"✖ {problem_text(self._session.budget, error.problems[0])}"))
 
     def _show(self, preview: PriorPreview) -> None:
         self._mark(())

@@ -46,7 +46,7 @@ class ResultsForm(QWidget):
         self._name = QLineEdit()
         self._name.editingFinished.connect(self._rename)
         self.fields: dict[str, LineField | ChoiceField] = {}
-        self.here = label(wrap=True)
+        self.here = label(wrap=True, muted=True)
         self.rule = Chooser()
         self.rule.activated.connect(self._choose_rule)
         general = form(
@@ -65,7 +65,7 @@ class ResultsForm(QWidget):
             self._line("CMC", ResultEntry.cmc, hint="the least U to state"),
         )
         self._deciding = form(
-            self._line("Tolerance ±", ResultEntry.tolerance, hint="such as 0.05 % of V + 2 digits"),
+            self._line("Tolerance ±", ResultEntry.tolerance, hint="0.05 % of V + 2 digits"),
             self._line("about", ResultEntry.nominal, hint="0"),
             self._line("or lower limit", ResultEntry.lower_limit),
             self._line("upper limit", ResultEntry.upper_limit),
@@ -81,11 +81,16 @@ class ResultsForm(QWidget):
             row(
                 listing,
                 (scrolling(row((general, 1), (column(stating, self.here, None), 1), (self._deciding, 1))), 1),
-                margin=5,
+                margin=8,
             )
         )
         session.changed.connect(self._follow)
         session.evaluated.connect(self._follow)
+
+    def go_to(self, place: Place) -> None:
+        if place[0] == Contents.results and place[1:]:
+            self._session.select_result(str(place[1]))
+        self.fields.get(str(place[2:3] and place[2]), self.choices).setFocus()
 
     def _where(self, key: str) -> Callable[[], Place]:
         return lambda: (Contents.results, self._session.result_name, key)

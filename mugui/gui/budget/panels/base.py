@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
+from mugui.document.places import problem_text
 from mugui.evaluation.evaluate import Result, Settings, evaluate_point
+from mugui.gui.budget.panels.terms import explanation_of
 from mugui.gui.shell.session import Run, Session
 from mugui.gui.shell.workers import Worker
 from mugui.gui.widgets.figure import Figure
@@ -14,12 +16,17 @@ from mugui.gui.widgets.plot import Plot
 from mugui.gui.widgets.readout import Reading, Readout
 from mugui.methods.montecarlo.results import DEFAULT_TRIALS
 from mugui.preparation.preparer import Preparer
-from mugui.problems import Problem
 
 
-def problem_texts(problems: Sequence[Problem], most: int = 12) -> list[str]:
-    texts = [f"{problem.where}: {problem.message}" if problem.place else problem.message for problem in problems[:most]]
-    return texts + [f"And {len(problems) - most} more."] * (len(problems) > most)
+def obstacles(run: Run | None, most: int = 12) -> Reading:
+    """Why a run has no result."""
+    problems = run.point.problems if run else ()
+    if not (run and problems):
+        return Reading()
+    if run.point.waits:
+        return Reading("This point waits for its readings.", remarks=["Enter them under Measure (Ctrl+3)."])
+    texts = [problem_text(run.budget, problem) for problem in problems[:most] if not problem.waits]
+    return Reading(errors=texts + [f"And {len(problems) - most} more."] * (len(problems) > most))
 
 
 class RunPanel(QWidget):
@@ -34,13 +41,16 @@ class RunPanel(QWidget):
         self.cancel_button = button("Cancel", self.cancel)
         self.progress = QProgressBar()
         self.progress.setAccessibleName("Progress")
-        self.readout = Readout("Figures and notices")
+        (policy := self.progress.sizePolicy()).setRetainSizeWhenHidden(True)
+        self.progress.setSizePolicy(policy)
+        self.progress.hide()
+        self.readout = Readout("Figures and notices", explanation_of)
         self.worker = Worker(self)
         self._drawn: object = None
         self.worker.finished.connect(lambda run: session.record(self.method, run))
         self.worker.progressed.connect(lambda fraction: self.progress.setValue(round(100 * fraction)))
         self.worker.busy_changed.connect(self._show_busy)
-        session.opened.connect(self.cancel)
+        session.cancel_wanted.connect(self.cancel)
         session.changed.connect(self.refresh)
         session.evaluated.connect(self.refresh)
         self.cancel_button.setEnabled(False)
@@ -68,7 +78,8 @@ class RunPanel(QWidget):
 
     def _show_busy(self, busy: bool) -> None:
         self.cancel_button.setEnabled(busy)
-        self.progress.reset()
+        self.progress.setValue(0)
+        self.progress.setVisible(busy)
         self.refresh(force=not busy)
 
     def refresh(self, force: bool = False) -> None:
@@ -80,7 +91,7 @@ class RunPanel(QWidget):
         self._drawn = state
         result = self.session.result_in(run)
         presented = self.present(run, result) if run and result else None
-        reading, figures = presented or (Reading(errors=problem_texts(run.point.problems) if run else ()), {})
+        reading, figures = presented or (obstacles(run), {})
         if is_outdated:
             reading = replace(reading, heading="Out of date: the budget or the point has changed. Run again.")
         self.readout.show_reading(replace(reading, is_outdated=is_outdated))

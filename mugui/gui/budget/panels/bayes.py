@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mugui.evaluation import summaries
+from mugui.evaluation import conclusions, summaries
 from mugui.evaluation.bayes_summary import SENSITIVITY_HEADINGS, bayes_lines, sensitivity_rows
 from mugui.evaluation.comparison import probability_of_conformity
 from mugui.evaluation.evaluate import Result, Settings
@@ -30,7 +30,7 @@ class BayesPanel(RunPanel):
         self._prior = Figure()
         controls = row(self.run_button, self.cancel_button, (self.progress, 1))
         settings = holding(column(controls, (scrolling(column(self.form, None)), 1)))
-        self.setLayout(column(split("bayes", (settings, 250), (self.plot, 320), (self.readout, 440)), margin=4))
+        self.setLayout(column(split("bayes", (settings, 235), (self.plot, 275), (self.readout, 450)), margin=4))
         self.form.previewed.connect(self._take_prior)
         session.opened.connect(lambda: self._take_prior(Figure()))
 
@@ -59,7 +59,9 @@ class BayesPanel(RunPanel):
         if (probability := probability_of_conformity(result, "bayes")) is not None:
             lines.insert(1, ("Probability of conformity", summaries.probability_text(probability)))
         table = [SENSITIVITY_HEADINGS, *sensitivity_rows(bayes)]
-        reading = Reading(lines=lines, cautions=[notice.text for notice in run.point.notices], table=table)
+        reading = Reading(
+            conclusions.of_bayes(result, bayes), lines, cautions=[each.text for each in run.point.notices], table=table
+        )
         return reading, {self.plot: _figure(result, bayes, analysis)}
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSlider
 
-from mugui.evaluation import summaries
+from mugui.evaluation import conclusions, summaries
 from mugui.evaluation.evaluate import Result
 from mugui.gui.budget.panels.base import RunPanel
 from mugui.gui.editors.fields import Chooser
@@ -20,10 +20,6 @@ from mugui.text.numbers import brief
 
 _SIDES = {"both": "Two-sided", "upper": "Upper bound", "lower": "Lower bound"}
 _LOOKS: dict[str, tuple[Style, int]] = {"stated": ("dashed", 2), "unknown": ("line", 1), "comonotone": ("dotted", 3)}
-_KEY = (
-    "'As stated' is a bound, and so is wider than Monte Carlo. 'The same way' holds for that one kind of dependence. "
-    "Only 'any dependence' always holds."
-)
 
 
 class BoundsPanel(RunPanel):
@@ -45,7 +41,7 @@ class BoundsPanel(RunPanel):
         self._slid_for: PossibilityResult | None = None
         reading_off = caption("Probability", self.slider), (self.slider, 1), self._probability, self.sides
         controls = row(self.run_button, self.cancel_button, *reading_off, (self.progress, 1))
-        self.setLayout(column(controls, (split("bounds", (self.plot, 590), (self.readout, 410)), 1), margin=4))
+        self.setLayout(column(controls, (split("bounds", (self.plot, 520), (self.readout, 440)), 1), margin=4))
         self.slider.valueChanged.connect(lambda: self.refresh(force=True))
         self.sides.activated.connect(lambda: self.refresh(force=True))
         self.refresh(force=True)
@@ -65,14 +61,14 @@ class BoundsPanel(RunPanel):
             self.slider.setEnabled(True)
         probability, sides = bounds.probabilities[self.slider.value()], self.sides.currentData()
         self._probability.setText(f"{brief(100 * probability)} %")
-        name, unit = result.measurand.name, result.measurand.unit
+        unit = result.measurand.unit
         lines = summaries.bounds_lines(bounds, unit, probability, sides)
         if result.mc:
             interval = result.mc.distribution.symmetric(probability if sides == "both" else 2 * probability - 1)
             ends = interval if sides == "both" or probability >= 0.5 else interval[::-1]
             lines.append(("Monte Carlo, as stated", summaries.bound_text(ends, result.mc.u, unit, sides)))
-        heading = summaries.worst_case(name, bounds, unit, probability, sides)
-        reading = Reading(heading, lines, [_KEY], [notice.text for notice in run.point.possibility.notices])
+        heading = conclusions.of_bounds(result, bounds, probability, sides)
+        reading = Reading(heading, lines, cautions=[notice.text for notice in run.point.possibility.notices])
         return reading, {self.plot: _figure(bounds, result, probability, sides)}
 
 
@@ -92,7 +88,7 @@ def _figure(bounds: PossibilityResult, result: Result, probability: float, sides
     layers.append(Rule(1 - probability, "dotted", 4, horizontal=True))
     outer = [end for key in DEPENDENCES for end in bounds.interval(key, max(probability, 0.99)) if np.isfinite(end)]
     low, high = min(outer, default=0.0), max(outer, default=0.0)
-    view = (low - 0.05 * (high - low), high + 0.5 * (high - low)) if high > low else None
+    view = (low - 0.05 * (high - low), high + 0.05 * (high - low)) if high > low else None
     return Figure(
         axis_label(result.measurand.name, result.measurand.unit), "Possibility", layers, view, (0, 1.05 * scale)
     )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mugui.document.views import Contents, ResultEntry
-from mugui.evaluation import summaries
+from mugui.evaluation import conclusions, summaries
 from mugui.evaluation.comparison import Compared, change_text, compared, probability_of_conformity
 from mugui.evaluation.evaluate import METHODS, Result, Settings
 from mugui.gui.budget.panels.base import RunPanel
@@ -76,7 +76,12 @@ class ComparePanel(RunPanel):
             table.append((each.label, *figures, interval, change_text(each.width_change), conforms))
         remarks = ["Widths are against the GUM's interval.", *self.session.validation_remarks()]
         remarks += ["To compare a Bayesian result, choose a prior in its panel."] * (result.bayes is None)
-        reading = Reading(table=table, remarks=remarks, cautions=[notice.text for notice in run.point.notices])
+        reading = Reading(
+            conclusions.of_comparison(result),
+            table=table,
+            remarks=remarks,
+            cautions=[notice.text for notice in run.point.notices],
+        )
         return reading, {self.plot: _figure(result, rows)}
 
 

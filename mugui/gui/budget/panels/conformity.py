@@ -7,12 +7,13 @@ import numpy as np
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from mugui.evaluation import summaries
+from mugui.evaluation import conclusions, summaries
 from mugui.evaluation.conformity import caveats
 from mugui.evaluation.evaluate import Result
 from mugui.evaluation.preview import Density
 from mugui.gui.budget.panels.curves import limit_rules, widened_to
-from mugui.gui.shell.all_points import Job
+from mugui.gui.budget.panels.terms import explanation_of
+from mugui.gui.shell.all_points import AllPoints
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.figure import Figure, Rule, Series, axis_label, density_label
 from mugui.gui.widgets.layouts import column, holding, split
@@ -21,17 +22,17 @@ from mugui.gui.widgets.readout import Reading, Readout
 
 
 class ConformityPanel(QWidget):
-    def __init__(self, session: Session, job: Job) -> None:
+    def __init__(self, session: Session, all_points: AllPoints) -> None:
         super().__init__()
-        self._session, self._job = session, job
+        self._session, self._all_points = session, all_points
         self.errors, self.plot = Plot("Results at all points"), Plot("Distribution and limits")
         self.relative = QCheckBox("In % of each point's tolerance")
         self.relative.setChecked(True)
-        self.readout = Readout("Verdict and risks")
+        self.readout = Readout("Verdict and risks", explanation_of)
         self._overview = holding(column((self.errors, 1), self.relative))
         parts = split("conformity", (self._overview, 390), (self.plot, 310), (self.readout, 310))
         self.setLayout(column(parts, margin=4))
-        for signal in (session.evaluated, job.evaluated, self.relative.toggled):
+        for signal in (session.evaluated, all_points.evaluated, self.relative.toggled):
             signal.connect(self._follow)
 
     def event(self, event: QEvent) -> bool:
@@ -42,7 +43,7 @@ class ConformityPanel(QWidget):
     def _follow(self) -> None:
         if not self.isVisible():
             return
-        name, evaluation = self._session.result_name, self._job.evaluation
+        name, evaluation = self._session.result_name, self._all_points.evaluation
         results = [point.results.get(name) for point in evaluation.points] if evaluation else []
         self._overview.setVisible(self._session.budget.has_points)
         self.errors.show_figure(_errors(results, self._session.point, self.relative.isChecked()))
@@ -57,7 +58,11 @@ class ConformityPanel(QWidget):
         self.plot.show_figure(_against_limits(result))
         lines = summaries.conformity_lines(result.conformity, result.measurand.unit)
         self.readout.show_reading(
-            Reading(lines=lines, cautions=[each.text for each in caveats(name, result.conformity)])
+            Reading(
+                conclusions.of_conformity(name, result.conformity),
+                lines,
+                cautions=[each.text for each in caveats(name, result.conformity)],
+            )
         )
 
 

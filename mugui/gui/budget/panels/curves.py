@@ -23,8 +23,8 @@ def limit_rules(measurand: Measurand) -> list[Rule]:
 
 
 def widened_to(view: Interval, rules: list[Rule], most: float = 3.0) -> Interval:
-    """Taking in those of the rules that are within `most` widths of it, and leaving room for the legend."""
+    """Taking in those of the rules that are within `most` widths of it."""
     low, high = view
     near = [rule.position for rule in rules if low - most * (high - low) < rule.position < high + most * (high - low)]
     low, high = min([low, *near]), max([high, *near])
-    return low - (high - low) / 30, high + (high - low) / 4
+    return low - (high - low) / 30, high + (high - low) / 30

@@ -1,13 +1,15 @@
 """The GUM result, which follows every edit: contributions by rank, figures and notices."""
 
 import math
+from dataclasses import replace
 from functools import cache
 
 from PySide6.QtWidgets import QWidget
 
-from mugui.evaluation import summaries
+from mugui.evaluation import conclusions, summaries
 from mugui.expressions.units import uncertainty_unit
-from mugui.gui.budget.panels.base import problem_texts
+from mugui.gui.budget.panels.base import obstacles
+from mugui.gui.budget.panels.terms import explanation_of
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.layouts import column, split
 from mugui.gui.widgets.readout import Reading, Readout
@@ -16,11 +18,11 @@ from mugui.gui.widgets.sheet_model import Cell, Column, Listing, share_cell
 from mugui.text.numbers import brief
 
 _COLUMNS = (
-    Column("Input, by rank", 14),
-    Column("u", 13, "Standard uncertainty", True),
-    Column("c", 9, "Sensitivity coefficient", True),
-    Column("c·u", 12, "Contribution", True),
-    Column("Share of the variance", 0, "A correlated input has half of each covariance term that it is in.", True),
+    Column("Input, by rank", 12),
+    Column("u", 11, "Standard uncertainty", True),
+    Column("c", 8, "Sensitivity coefficient", True),
+    Column("c·u", 11, "Contribution", True),
+    Column("Share", 0, "Of the variance. A correlated input has half of each covariance term that it is in.", True),
 )
 
 
@@ -30,7 +32,7 @@ class GumPanel(QWidget):
         self._session = session
         self._listing = Listing(_COLUMNS)
         self.ranking = Sheet(self._listing, "Contributions by rank")
-        self.readout = Readout("GUM figures and notices")
+        self.readout = Readout("GUM figures and notices", explanation_of)
         self.setLayout(column(split("gum", (self.ranking, 560), (self.readout, 440)), margin=4))
         session.evaluated.connect(self._follow)
 
@@ -40,9 +42,7 @@ class GumPanel(QWidget):
         notices = [notice.text for notice in live.point.notices] if live else []
         if not (live and result and result.gum and live.point.gum):
             self._listing.show_rows(0, lambda _: ())
-            self.readout.show_reading(
-                Reading(errors=problem_texts(live.point.problems) if live else (), cautions=notices)
-            )
+            self.readout.show_reading(replace(obstacles(live), cautions=notices))
             return
         gum, inputs, name, unit = result.gum, live.point.inputs, result.measurand.name, result.measurand.unit
         spread_unit = uncertainty_unit(unit)
@@ -71,4 +71,6 @@ class GumPanel(QWidget):
             if name in pair
         ]
         lines, remarks = summaries.gum_lines(gum, unit) + correlations, self._session.validation_remarks()
-        self.readout.show_reading(Reading(lines=lines, remarks=remarks, cautions=notices))
+        if any(row.share < 0 for row in gum.rows):
+            remarks.append("A negative share means that the input's correlation with another cancels uncertainty.")
+        self.readout.show_reading(Reading(conclusions.of_gum(name, gum), lines, remarks, notices))

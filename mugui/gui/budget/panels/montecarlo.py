@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSpinBox
 
-from mugui.evaluation import summaries
+from mugui.evaluation import conclusions, summaries
 from mugui.evaluation.evaluate import Result, Settings, checked_settings
 from mugui.expressions.units import uncertainty_unit
 from mugui.gui.budget.panels.base import RunPanel
@@ -37,7 +37,7 @@ class MonteCarloPanel(RunPanel):
         self.trials = QComboBox()
         self.trials.setEditable(True)
         self.trials.addItems(_TRIALS)
-        self.trials.setCurrentIndex(1)
+        self.trials.setMinimumContentsLength(11)
         self.seed = QLineEdit(str(session.sampling.seed))
         self.seed.setValidator(QRegularExpressionValidator("[0-9]{1,19}", self))
         self.seed.setFixedWidth(80)
@@ -47,8 +47,9 @@ class MonteCarloPanel(RunPanel):
         fields = (("Trials", self.trials), ("Seed", self.seed), ("Digits of u", self.digits))
         controls = row(*(part for text, field in fields for part in (caption(text, field), field)))
         controls = row(self.run_button, self.cancel_button, controls, (self.progress, 1))
-        body = split("mc", (self.histogram, 380), (self.convergence, 250), (self.readout, 370))
+        body = split("mc", (self.histogram, 340), (self.convergence, 240), (self.readout, 380))
         self.setLayout(column(controls, (body, 1), margin=4))
+        self._show_sampling()
         for changed in (self.trials.currentTextChanged, self.seed.textChanged, self.digits.valueChanged):
             changed.connect(self._share_sampling)
         session.sampling_restored.connect(self._show_sampling)
@@ -79,7 +80,7 @@ class MonteCarloPanel(RunPanel):
 
     def _show_sampling(self) -> None:
         sampling = self.session.sampling
-        self.trials.setCurrentText(str(sampling.trials or "adaptive"))
+        self.trials.setCurrentText(f"{sampling.trials:,}".replace(",", " ") if sampling.trials else "adaptive")
         self.seed.setText(str(sampling.seed))
         self.digits.setValue(sampling.digits)
 
@@ -94,6 +95,7 @@ class MonteCarloPanel(RunPanel):
         shares = ", ".join(f"{name} {100 * share:.0f} %" for name, share in ranked if share >= 0.005)
         remarks = [mc.validation.in_words(unit, result.measurand.method)] if mc.validation else []
         reading = Reading(
+            heading=conclusions.of_monte_carlo(result),
             lines=summaries.monte_carlo_lines(mc, unit),
             remarks=remarks + [f"Shares of the variance: {shares}."] * bool(shares),
             cautions=[notice.text for notice in run.point.notices],

@@ -20,7 +20,12 @@ from mugui.gui.widgets.plot import Plot
 from mugui.gui.widgets.sheet import Sheet
 from mugui.problems import Place
 
-_FOR_ANY = (Field(InputEntry.resolution, "Resolution", "width", False), Field("category", "Category", "text", False))
+_FOR_ANY = (
+    Field(InputEntry.resolution, "Resolution", "width", False, "the last digit, such as 0.01"),
+    Field(InputEntry.category, "Category", "text", False, "for subtotals"),
+)
+_COUNT = Field(InputEntry.count, "Readings to take", "number", False, "any number")
+_EXAMPLES = {"threshold": "a number, or an input's name", "width": "5 µV, or 0.1 % + 2 digits", "probability": "95 %"}
 
 
 class ParameterFields(QWidget):
@@ -42,7 +47,9 @@ class ParameterFields(QWidget):
     def show_form(self, chosen: Form | None, stray_keys: tuple[Field, ...] = ()) -> None:
         """A key that does not belong to the form is shown too, so that it can be cleared."""
         fields = (*chosen.fields, *stray_keys, *_FOR_ANY) if chosen else stray_keys
-        self._readings_box.setVisible(any(field.kind == "readings" for field in fields))
+        has_readings = any(field.kind == "readings" for field in fields)
+        fields += (_COUNT,) * has_readings
+        self._readings_box.setVisible(has_readings)
         self.readings.source.refresh()
         lines = tuple(field for field in fields if field.kind != "readings")
         if lines != self._shown:
@@ -70,14 +77,19 @@ class ParameterFields(QWidget):
             previous = editor.ways
         else:
             read = cell_text.words if field.kind == "text" else cell_text.figure
-            hint = (
-                "a number, or an input's name" if field.kind == "threshold" else "" if field.required else field.blank
-            )
+            hint = field.blank or _EXAMPLES.get(field.kind, "")
             editor = LineField(self._session, where, read, hint)
             self._form.addRow(caption(field.label, editor), editor)
+            if field.key == InputEntry.value:
+                editor.editingFinished.connect(self._take_unit)
         self.setTabOrder(previous, editor)
         self.fields[field.key] = editor
         return editor
+
+    def _take_unit(self) -> None:
+        session, name = self._session, self._session.input or ""
+        if name in session.budget.inputs and (value := session.budget.at(self._place(InputEntry.value))):
+            session.edit(edits.with_value(session.budget, session.point, name, value), "Edit value")
 
     def show_readings(self, readings: Array, mean: float, unit: str) -> None:
         layers: list[Series | Rule] = [

@@ -160,8 +160,11 @@ class Picker(QWidget):
         advice = [family.use_when] if family else []
         if found is None:
             self.parameters.show_readings(np.empty(0), 0.0, "")
+            faults, awaited = (
+                [each.message for each in shown.problems if each.waits == waits] for waits in (False, True)
+            )
             self.views.show_message("The density appears when the fields are complete.")
-            self.readout.show_reading(Reading(errors=[problem.message for problem in shown.problems], remarks=advice))
+            self.readout.show_reading(Reading(errors=faults, remarks=[*awaited, *advice]))
             return
         self.parameters.show_readings(found.parameters.readings, found.estimate, found.unit)
         # Without a u, the interval's width says how many digits to show.

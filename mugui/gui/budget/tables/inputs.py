@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 from mugui.distributions.family import Family, Form
 from mugui.distributions.names import family_called
@@ -12,7 +13,7 @@ from mugui.document.entries import family_of
 from mugui.document.jobs import takes_value
 from mugui.document.table import Table, Value
 from mugui.document.views import Contents, InputEntry
-from mugui.gui.editors import cell_text
+from mugui.gui.editors import cell_text, pasting
 from mugui.gui.editors.tables import BudgetTable, NotEditable
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.sheet_model import Cell, Change, Column, share_cell
@@ -24,18 +25,24 @@ from mugui.text.numbers import DecimalSign, brief, to_precision_of
 
 NAME, DESCRIPTION, VALUE, UNIT, DISTRIBUTION, WIDTH, DIVISOR, DOF, U, SENSITIVITY, CONTRIBUTION, SHARE = range(12)
 _COLUMNS = (
-    Column("Name", 10, "As in the equations. Renaming a row renames it everywhere."),
-    Column("Description", 0),
-    Column("Value", 11, "The estimate; 0 if blank.", True),
-    Column("Unit", 6, "Optional. Units are converted, and dimensions checked."),
-    Column("Distribution", 11, "Type its first letters, or pick one on the right."),
-    Column("±", 14, "The half-width, or U for a normal input. A specification such as 8 ppm of V + 2 µV works.", True),
-    Column("k", 5, "For a normal input: k (1 if ± is u itself), or a probability such as 95 %.", True),
-    Column("ν", 5, "Degrees of freedom, infinite if blank; or the reliability of u, such as 25 %.", True),
-    Column("u", 8, "Standard uncertainty, in the row's unit.", True),
-    Column("c", 8, "Sensitivity coefficient. Without equations you may enter it.", True),
-    Column("c·u", 8, "Contribution, in the result's unit.", True),
-    Column("Share", 7, "Of the result's variance.", True),
+    Column("Name", 7, "As in the equations. Renaming a row renames it everywhere."),
+    Column("Description", 0, least=14),
+    Column("Value", 9, "The estimate; 0 if blank. A unit typed with it fills in the next cell.", True, "4 mA"),
+    Column("Unit", 5, "Optional. Units are converted, and dimensions checked."),
+    Column("Distribution", 9, "Type its first letters, or pick one on the right."),
+    Column(
+        "±",
+        10,
+        "The half-width, or U for a normal input. A specification such as 8 ppm of V + 2 µV works.",
+        True,
+        "0.1 % + 2 µV",
+    ),
+    Column("k", 4, "For a normal input: k (1 if ± is u itself), or a probability such as 95 %.", True),
+    Column("ν", 4, "Degrees of freedom, infinite if blank; or the reliability of u, such as 25 %.", True),
+    Column("u", 7, "Standard uncertainty, in the row's unit.", True),
+    Column("c", 6, "Sensitivity coefficient. Without equations you may enter it.", True),
+    Column("c·u", 7, "Contribution, in the result's unit.", True),
+    Column("Share", 6, "Of the result's variance. It is negative where a correlation cancels uncertainty.", True),
 )
 _UNCHECKED = Column(
     "⚠ Unit, unchecked",
@@ -65,9 +72,12 @@ class InputsTable(BudgetTable):
         result = self.session.result_in(self.session.live)
         self._rows = {row.input: row for row in result.gum.rows} if result and result.gum else {}
         self.names = list(self.session.budget.inputs)
-        name = replace(_COLUMNS[NAME], width=min(max([_COLUMNS[NAME].width, *map(len, self.names)]), 20))
+        name = replace(_COLUMNS[NAME], width=min(max([_COLUMNS[NAME].width, *map(len, self.names)]), 16))
         unit = _UNCHECKED if self.session.budget.model.units == "labels" else _COLUMNS[UNIT]
-        self.columns = (name, *_COLUMNS[1:UNIT], unit, *_COLUMNS[UNIT + 1 :])
+        entries = [entry for _, entry in islice(self.session.budget.inputs.each(), 60)]
+        is_long = any(isinstance(each.half_width or each.expanded or each.u, str) or each.lower for each in entries)
+        width = replace(_COLUMNS[WIDTH], width=20) if is_long else _COLUMNS[WIDTH]
+        self.columns = (name, *_COLUMNS[1:UNIT], unit, _COLUMNS[DISTRIBUTION], width, *_COLUMNS[WIDTH + 1 :])
         super().refresh()
 
     def basis(self, row: int) -> Sequence[object] | None:
@@ -101,7 +111,7 @@ class InputsTable(BudgetTable):
 
     def paste(self, text: str, rows: Sequence[int], columns: Sequence[int]) -> None:
         """Rows that bring the names of existing inputs go to those inputs, in whatever order they come."""
-        if self.sends_to_importer(text, holds_readings=False):
+        if pasting.sent_to_importer(self.session, text, holds_readings=False):
             return
         block, positions = split_block(text), {name: row for row, name in enumerate(self.names)}
         if columns[0] != NAME or not any(line[0].strip() in positions and len(line) > 1 for line in block):
@@ -155,7 +165,7 @@ class InputsTable(BudgetTable):
                 cell_text.words(text.strip()),
             )
         if column == VALUE and takes_value(entry):
-            return budget.put(edits.place_of(budget, self.session.point, name, InputEntry.value), figure)
+            return edits.with_value(budget, self.session.point, name, figure)
         if column == DISTRIBUTION:
             if (family := family_called(text)) is None:
                 return budget.put((Contents.inputs, name, InputEntry.distribution), cell_text.words(text.strip()))

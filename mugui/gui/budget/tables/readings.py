@@ -6,10 +6,11 @@ from mugui.document import edits
 from mugui.document.budget import Budget
 from mugui.document.table import Value
 from mugui.document.views import InputEntry
-from mugui.gui.editors import cell_text
+from mugui.gui.editors import cell_text, pasting
 from mugui.gui.editors.tables import ListTable
 from mugui.gui.widgets.sheet_model import Cell, Change, Column
 from mugui.problems import Place
+from mugui.progress import Cancelled
 from mugui.text.blocks import read_list, split_list
 from mugui.text.numbers import DecimalSign
 
@@ -31,7 +32,9 @@ class ReadingsTable(ListTable):
 
     def stored_cell(self, row: int, column: int) -> Cell:
         entry = self.entries(self.session.budget)[row]
-        problem = self.problem((*self.place(), row)) or "This is not a number." if isinstance(entry, str) else ""
+        problem = (
+            self.problem((*self.place(), row)) or "This is not a number." if isinstance(entry, str) and entry else ""
+        )
         return Cell(cell_text.shown(entry), problem=problem)
 
     def with_cell(self, budget: Budget, change: Change, decimal: DecimalSign | None) -> Budget:
@@ -51,9 +54,13 @@ class ReadingsTable(ListTable):
 
     def paste(self, text: str, rows: Sequence[int], columns: Sequence[int]) -> None:
         """A row, a column or a block, over the readings from the selection on."""
-        if self.sends_to_importer(text, holds_readings=True):
+        if pasting.sent_to_importer(self.session, text, holds_readings=True):
             return
-        pasted = read_list(split_list(text), cell_text.local_decimal_for(text))
+        try:
+            decimal = pasting.decimal_sign(figures := split_list(text))
+        except Cancelled:
+            return
+        pasted = read_list(figures, decimal or cell_text.local_decimal_for(text))
         entries = self.entries(self.session.budget)
         entries = (*entries[: rows[0]], *pasted, *entries[rows[0] + max(len(pasted), len(rows)) :])
         self.session.edit(self.session.budget.put(self.place(), entries), "Paste readings")

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QApplication, QFileDialog
 
@@ -15,6 +14,7 @@ from mugui.gui.dialogs.importing.readings_dialog import ReadingsDialog, preview_
 from mugui.gui.dialogs.wideband import open_wideband
 from mugui.gui.shell import preferences
 from mugui.gui.shell.waiting import attempt
+from mugui.gui.shell.workspace import Host
 from mugui.gui.widgets.dialogs import ask, warn
 from mugui.importers.imported import Imported
 from mugui.importers.programs import import_program, is_program_file
@@ -22,30 +22,27 @@ from mugui.progress import Monitor
 from mugui.text.tables import Grid, grid_of_text, read_grids
 from mugui.text.workbook import open_package, sheet_paths
 
-if TYPE_CHECKING:
-    from mugui.gui.shell.window import MainWindow
 
-
-def choose_and_import(window: "MainWindow") -> None:
+def choose_and_import(window: Host, holds_readings: bool | None = None) -> None:
     name, _ = QFileDialog.getOpenFileName(window, "Import", str(preferences.last_folder()))
     if name:
-        import_file(window, Path(name))
+        import_file(window, Path(name), holds_readings)
 
 
-def import_clipboard(window: "MainWindow") -> None:
+def import_clipboard(window: Host) -> None:
     if not (text := QApplication.clipboard().text()).strip():
         warn(window, "The clipboard holds no text. Copy the cells of a budget, or a column of readings, first.")
         return
     import_text(window, text)
 
 
-def import_text(window: "MainWindow", text: str, holds_readings: bool | None = None) -> None:
+def import_text(window: Host, text: str, holds_readings: bool | None = None) -> None:
     for grid in attempt(window, "Reading…", "The clipboard was not read.", lambda _: grid_of_text(text, "Clipboard")):
         _import_grids(window, [grid], "the clipboard", holds_readings)
 
 
-def import_file(window: "MainWindow", path: Path) -> None:
-    window.workbench.finish_editing()
+def import_file(window: Host, path: Path, holds_readings: bool | None = None) -> None:
+    window.finish_editing()
     if path.suffix.lower() in (file.SUFFIX, ".toml"):
         window.files.open(path)
     elif re.fullmatch(r"\.(s[0-9]+p|ts)", path.suffix.lower()):
@@ -55,7 +52,7 @@ def import_file(window: "MainWindow", path: Path) -> None:
             if content is None:
                 window.files.open(path)
             elif not isinstance(content, Imported):
-                _import_grids(window, content, path.name)
+                _import_grids(window, content, path.name, holds_readings)
             elif ask(window, "\n\n".join(content.remarks[:6]), ["&Import"], "\n\n".join(content.remarks)):
                 _take(window, content.budget)
 
@@ -71,7 +68,7 @@ def _read(path: Path, monitor: Monitor) -> Imported | Sequence[Grid] | None:
     return read_grids(path, monitor)
 
 
-def _import_grids(window: "MainWindow", grids: Sequence[Grid], name: str, holds_readings: bool | None = None) -> None:
+def _import_grids(window: Host, grids: Sequence[Grid], name: str, holds_readings: bool | None = None) -> None:
     session = window.session
     if holds_readings is None:
         if not (answer := ask(window, f"What does {name} hold?", ["An uncertainty &budget", "&Readings"])):
@@ -88,7 +85,7 @@ def _import_grids(window: "MainWindow", grids: Sequence[Grid], name: str, holds_
         _take(window, imported.budget)
 
 
-def _import_touchstone(window: "MainWindow", path: Path) -> None:
+def _import_touchstone(window: Host, path: Path) -> None:
     if side := ask(
         window, f"{path.name} goes into the wide-band mismatch calculator as:", ["The &load", "The &source"]
     ):
@@ -98,6 +95,6 @@ def _import_touchstone(window: "MainWindow", path: Path) -> None:
         (dialog.load if side == "The load" else dialog.source).take_file(path)
 
 
-def _take(window: "MainWindow", budget: Budget) -> None:
+def _take(window: Host, budget: Budget) -> None:
     if window.files.may_discard():
         window.files.start(budget, unsaved=True)

@@ -87,6 +87,8 @@ class ReadingsDialog(QDialog):
         self.target.offer({**{each: each for each in names}, "": "A new input"}, default)
         self.per_point = QSpinBox(maximum=1_000_000)
         self.per_point.setSpecialValueText(f"all to point {point + 1}")
+        if budget and budget.has_points and isinstance(count := budget.input(default).count, float):
+            self.per_point.setValue(int(min(count, self.per_point.maximum())))
         self.converts, self.drops = QCheckBox("Convert to the input's unit"), QCheckBox("Leave the outliers out")
         self.converts.setChecked(True)
         self.plot, self.readout = Plot("Readings in order"), Readout("What would be imported")

@@ -9,7 +9,6 @@ from mugui.document import file, jobs
 from mugui.document.budget import Budget
 from mugui.document.named_files import moved
 from mugui.files import read_bytes, write_atomically
-from mugui.gui.certificate.file_fields import with_own_laboratory
 from mugui.gui.shell import preferences
 from mugui.gui.shell.files import recovery
 from mugui.gui.shell.files.locks import Claim, Custody, fingerprint
@@ -17,10 +16,16 @@ from mugui.gui.shell.files.reopening import reopen
 from mugui.gui.shell.session import Session
 from mugui.gui.shell.waiting import attempt, choose_target
 from mugui.gui.widgets.dialogs import ask, warn
-from mugui.laboratory.details import laboratory_file
+from mugui.laboratory.details import laboratory_file, load_laboratory, with_laboratory
 from mugui.progress import Monitor
 
 _BUDGETS = "Budgets (*.mugui *.toml)"
+
+
+def with_own_laboratory(parent: QWidget, budget: Budget) -> list[Budget]:
+    """Empty if the stored details cannot be read; the user is told why."""
+    failure = f"The laboratory's details were not taken from {laboratory_file()}."
+    return attempt(parent, "Opening…", failure, lambda _: with_laboratory(budget, load_laboratory()))
 
 
 class FileCommands(QObject):

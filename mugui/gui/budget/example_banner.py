@@ -1,11 +1,13 @@
 """Says that the open budget's figures are made up, until the user says that they are their own."""
 
-from PySide6.QtWidgets import QFrame
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
 
 from mugui.document.views import Contents
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.dialogs import ask
 from mugui.gui.widgets.layouts import button, label, row
+from mugui.gui.widgets.theme import colours
 
 _QUESTION = (
     "Are all the figures in this budget now your laboratory's own: every uncertainty, tolerance, CMC and reading?\n\n"
@@ -13,16 +15,19 @@ _QUESTION = (
 )
 
 
-class ExampleBanner(QFrame):
+class ExampleBanner(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.setFrameShape(QFrame.Shape.StyledPanel)
         self.own_button = button("The figures are now our own…", self._clear)
-        text = label("⚠ The figures in this budget are examples, so its certificates are drafts.")
-        self.setLayout(row((text, 1), self.own_button, margin=2))
+        text = label(" ⚠ The figures in this budget are examples, so its certificates are drafts.")
+        self.setLayout(row((text, 1), self.own_button, margin=3))
         self.hide()
         session.changed.connect(lambda: self.setVisible(session.budget.is_example))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(colours().caution_ground))
 
     def _clear(self) -> None:
         if ask(self, _QUESTION, ["&Yes, they are our own"]):

@@ -1,0 +1,89 @@
+"""What to conclude from each method's figures, in one sentence."""
+
+import math
+
+from mugui.evaluation.comparison import bayes_width_changes, compared, width_change
+from mugui.evaluation.conformity import Conformity
+from mugui.evaluation.evaluate import Result
+from mugui.evaluation.summaries import interval_text, probability_text, worst_case
+from mugui.methods.bayes.analysis import BayesResult
+from mugui.methods.gum import GumResult
+from mugui.methods.possibility.bounds import PossibilityResult, Sides
+from mugui.text.numbers import brief
+
+_ALIKE = 0.05
+"""Widths this close print nearly the same U."""
+
+
+def of_gum(name: str, gum: GumResult) -> str:
+    if not gum.u:
+        return f"No input gives {name} an uncertainty yet."
+    largest = max(gum.rows, key=lambda row: abs(row.contribution))
+    if largest.share < 0.4:
+        return f"No one input governs the uncertainty of {name}; {largest.input} adds most."
+    return f"{largest.input} governs the uncertainty of {name}: improve it first."
+
+
+def of_monte_carlo(result: Result) -> str:
+    if not (result.mc and (validation := result.mc.validation)):
+        return "There is no GUM interval to check, so the Monte Carlo result is the one to state."
+    if validation.validated:
+        return "Monte Carlo confirms the GUM interval."
+    return "Monte Carlo does not confirm the GUM interval to the digits asked for."
+
+
+def of_bayes(result: Result, bayes: BayesResult) -> str:
+    name, unit = result.measurand.name, result.measurand.unit
+    ends = interval_text(bayes.shortest, bayes.u, unit)
+    found = f"{name} is from {ends} with {brief(100 * bayes.probability)} % probability"
+    if not (alone := bayes.under_reference_prior):
+        change = bayes_width_changes(result).get("mc")
+        return f"{found}, from the readings alone{'' if change is None else f': {_width(change)} Monte Carlo'}."
+    low, high = alone.shortest
+    change = (bayes.shortest[1] - bayes.shortest[0]) / (high - low) - 1
+    if abs(change) < _ALIKE and abs(bayes.value - alone.value) < _ALIKE * (high - low):
+        return f"{found}. The prior adds little."
+    return f"{found}: {_width(change)} without the prior, so it stands only if the prior does."
+
+
+def of_bounds(result: Result, bounds: PossibilityResult, probability: float, sides: Sides) -> str:
+    name, tolerance = result.measurand.name, result.measurand.tolerance
+    worst = bounds.interval("unknown", probability, sides)
+    sentence = worst_case(name, bounds, result.measurand.unit, probability, sides)
+    if tolerance:
+        holds = tolerance.lower <= worst[0] and worst[1] <= tolerance.upper
+        outcome = (
+            "within the limits, so correlations cannot undo a pass"
+            if holds
+            else "not all within the limits, so a pass rests on the stated correlations"
+        )
+        return f"{sentence} That is {outcome}."
+    # Against Monte Carlo, since the bound for the stated dependence is itself wide.
+    change = width_change(worst, result.mc.distribution.symmetric(probability)) if result.mc else None
+    if sides != "both" or change is None or not math.isfinite(change):
+        return sentence
+    outcome = "they hardly matter" if change < 2 * _ALIKE else "it is worth finding out which are correlated"
+    return f"{sentence} That is {_width(change)} with the stated correlations: {outcome}."
+
+
+def of_comparison(result: Result) -> str:
+    changes = {
+        each.label: each.width_change for each in compared(result) if each.value is not None and each.width_change
+    }
+    label, change = max(changes.items(), key=lambda pair: abs(pair[1]), default=("", 0.0))
+    if abs(change) < _ALIKE:
+        return "The methods' intervals are about as wide, so the choice hardly changes U."
+    return f"The choice matters: the {label} interval is {_width(change)} the GUM's."
+
+
+def of_conformity(name: str, conformity: Conformity) -> str:
+    outcome = {"pass": "passes", "fail": "fails"}.get(
+        conformity.verdict, f"is a {conformity.verdict.replace('-', ' ')}"
+    )
+    return f"{name} {outcome}. Its probability of being within the limits: {probability_text(conformity.probability)}."
+
+
+def _width(change: float) -> str:
+    if abs(change) < 0.005:
+        return "as wide as"
+    return f"{100 * abs(change):.0f} % {'wider' if change > 0 else 'narrower'} than"

@@ -1,0 +1,165 @@
+"""Certificate's page: the details, what makes it a draft, the pages as they follow, and a button for each format."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QEvent, QTimer, QUrl
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QTextBrowser, QWidget
+
+from mugui.certificate import export
+from mugui.document.budget import Budget
+from mugui.document.differences import same_basis
+from mugui.document.places import problem_text
+from mugui.gui.certificate.form import CertificateForm
+from mugui.gui.certificate.pages import PageView
+from mugui.gui.certificate.proof import Press, Proof
+from mugui.gui.shell import preferences
+from mugui.gui.shell.waiting import attempt, choose_target
+from mugui.gui.shell.workers import Worker
+from mugui.gui.shell.workspace import Host, Page
+from mugui.gui.widgets.dialogs import warn
+from mugui.gui.widgets.layouts import button, column, holding, label, row, split, tint
+from mugui.gui.widgets.theme import colours
+from mugui.problems import BudgetError, Problem
+
+_PAUSE_MS = 200
+_BUTTONS = {
+    ".pdf": ("&PDF…", "file-pdf-box"),
+    ".xlsx": ("E&xcel workbook…", "file-excel-box"),
+    ".xml": ("&DCC…", "file-xml-box"),
+}
+_TEMPLATE = "The Excel workbook will look different from these pages: it follows your template, {}."
+
+
+class CertificatePage(Page):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self.form, self.pages = CertificateForm(self.session), PageView()
+        self.state = label(bold=True, scale=1.15)
+        self.notes = QTextBrowser(openLinks=False)
+        self.notes.setAccessibleName("What makes it a draft, and the notices")
+        self.buttons = {
+            suffix: button(text, partial(self._write, suffix), icon, f"Export as {export.FORMATS[suffix]} ({suffix})")
+            for suffix, (text, icon) in _BUTTONS.items()
+        }
+        right = column(row((self.state, 1), *self.buttons.values()), self.notes, (self.pages, 1))
+        parts = split("certificate", (self.form, 450), (holding(right), 810))
+        parts.setStretchFactor(1, 1)
+        self.setLayout(column(parts, margin=8))
+        self._press, self._shown = Press(), Budget()
+        self._linked: Sequence[Problem] = ()
+        self._worker = Worker(self)
+        self._worker.finished.connect(self._take_proof)
+        self._worker.refused.connect(self._take_refusal)
+        self._worker.progressed.connect(self._show_progress)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.setObjectName("pause")
+        self._pause.timeout.connect(self._prepare)
+        self.notes.anchorClicked.connect(self._follow_link)
+        self.session.changed.connect(self._follow)
+
+    def begin(self) -> None:
+        self.pages.show_document(None)
+        self.form.go_to_first_missing()
+
+    def parts(self) -> Sequence[tuple[QWidget, QWidget]]:
+        first = self.buttons[".pdf"]
+        return [(self.form, self.form.first), (first, first), (self.notes, self.notes), (self.pages, self.pages)]
+
+    def help_page(self, focus: QWidget | None) -> str:
+        return "certificates"
+
+    def go_to(self, problem: Problem) -> None:
+        self.form.go_to(str(problem.place[1])) if problem.place[1:] else self.buttons[".pdf"].setFocus()
+
+    def offer_export(self) -> None:
+        """The pages are in sight before anything is written. Asked again, it writes the format that has the focus."""
+        focused = next((each for each in self.buttons.values() if each.hasFocus()), None)
+        focused.click() if focused else self.buttons[".pdf"].setFocus()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Show, QEvent.Type.PaletteChange) and self.isVisible():
+            self._follow()
+            self._prepare()
+        elif event.type() == QEvent.Type.Hide:
+            self._pause.stop()
+            self._worker.cancel()
+        return super().event(event)
+
+    def _follow(self) -> None:
+        if self.isVisible():
+            if not same_basis(self._shown, self.session.budget):
+                self.pages.show_document(self.pages.document, is_outdated=True)
+            if not self._pause.isActive():
+                self._pause.start()
+
+    def _prepare(self) -> None:
+        # A detail that is typed meanwhile must not start a long computation over again.
+        if self._worker.is_busy and same_basis(self._shown, self.session.budget):
+            self._pause.start()
+            return
+        self._pause.stop()
+        self._shown = self.session.located_budget
+        self._worker.start(partial(self._press.proof, self._shown, self.session.sampling))
+
+    def _show_progress(self, fraction: float) -> None:
+        if self.pages.is_outdated or not self.pages.document:
+            self._show_state(f"Computing the certificate: {100 * fraction:.0f} %", colours().muted)
+
+    def _take_proof(self, proof: Proof) -> None:
+        self.pages.show_document(proof.document)
+        count, template = len(proof.document.pages), self._shown.certificate.template
+        if proof.shortcomings:
+            self._show_state("A draft, because:", colours().caution)
+        else:
+            self._show_state(f"✔ Ready to sign: {count} page{'s' * (count != 1)}", colours().good)
+        remarks = [proof.document.obstacle, _TEMPLATE.format(template) * bool(template), *proof.notices]
+        self._show_notes([Problem(each.place, each.text) for each in proof.shortcomings], [*filter(None, remarks)])
+
+    def _take_refusal(self, error: BudgetError) -> None:
+        self.pages.show_document(self.pages.document, is_outdated=True)
+        self._show_state("✖ No certificate can be made, because:", colours().bad)
+        self._show_notes([replace(each, message=problem_text(self._shown, each)) for each in error.problems[:12]], [])
+
+    def _show_state(self, text: str, colour: str) -> None:
+        self.state.setText(text)
+        tint(self.state, QPalette.ColorRole.WindowText, colour)
+
+    def _show_notes(self, linked: Sequence[Problem], remarks: list[str]) -> None:
+        self._linked = linked
+        start, missing, others = "Not entered: ", list[str](), list[str]()
+        for number, each in enumerate(linked):
+            is_missing = each.message.startswith(start)
+            text = html.escape(each.message[len(start) : -1] if is_missing else each.message)
+            (missing if is_missing else others).append(f'<a href="#{number}" style="text-decoration:none">{text}</a>')
+        links = "<br>".join([start + ", ".join(missing)] * bool(missing) + others)
+        cautions = [f'<span style="color:{colours().caution}">⚠ {html.escape(text)}</span>' for text in remarks]
+        self.notes.setHtml("<br>".join(filter(None, [links, *cautions])))
+        self.notes.setVisible(bool(linked or remarks))
+        self.notes.document().setTextWidth(self.pages.width() - 24)
+        self.notes.setFixedHeight(round(min(self.notes.document().size().height() + 6, self.height() / 5)))
+
+    def _follow_link(self, link: QUrl) -> None:
+        self.host.go_to(self._linked[int(link.fragment())])
+
+    def _write(self, suffix: str) -> None:
+        """From the budget as it stands, so that pages which are out of date are never written."""
+        budget, sampling, failure = self.session.located_budget, self.session.sampling, "No file was written."
+        self._worker.cancel()
+        for issue in attempt(
+            self, "Computing the certificate…", failure, partial(self._press.issue, budget, sampling), budget
+        ):
+            proposal = (self.session.path or preferences.last_folder() / "certificate").with_suffix(suffix)
+            if path := choose_target(
+                self, "Export certificate", proposal, f"{export.FORMATS[suffix]} (*{suffix})", (suffix,)
+            ):
+                for remarks in attempt(
+                    self, f"Writing {path.name}…", failure, partial(export.write, issue, path), budget
+                ):
+                    self.session.told.emit(f"Wrote {path}{', marked DRAFT' if issue.shortcomings else ''}")
+                    if remarks:
+                        warn(self, "\n\n".join([f"{path.name} was written, but:", *remarks]))
+        self._follow()

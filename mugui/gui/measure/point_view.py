@@ -1,0 +1,68 @@
+"""Below the bench sheet: what there is to say of the selected point, and its section's errors."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mugui.document.budget import Budget
+from mugui.document.places import point_name, problem_text
+from mugui.evaluation.error_curve import error_curve
+from mugui.evaluation.evaluate import PointEvaluation
+from mugui.evaluation.summaries import with_unit
+from mugui.expressions.units import printed_unit, uncertainty_unit
+from mugui.gui.widgets.figure import Figure, Rule, Series, axis_label
+from mugui.gui.widgets.readout import Reading
+from mugui.text.numbers import brief
+
+_LARGEST = 3
+
+
+def about_point(budget: Budget, point: PointEvaluation, name: str, doubts: Sequence[str]) -> Reading:
+    heading = point_name(budget, point.index) if budget.has_points else budget.title
+    errors = [problem_text(budget, each) for each in point.problems[:5] if not each.waits]
+    lines = []
+    if (result := point.results.get(name)) and result.gum:
+        unit = uncertainty_unit(result.measurand.unit)
+        for row in sorted(result.gum.rows, key=lambda row: -abs(row.contribution))[:_LARGEST]:
+            if row.contribution:
+                share = f"{with_unit(brief(abs(row.contribution), 2), unit)}  ({100 * row.share:.0f} %)"
+                lines.append((point.inputs[row.input].entry.description or row.input, share))
+        heading += ": the largest contributions" * bool(lines)
+    remarks = ["Type each reading and Enter. On the number pad, / goes back and * clears."] * point.waits
+    return Reading(heading, lines, remarks, [notice.text for notice in point.notices], errors, questions=doubts)
+
+
+def errors_of(budget: Budget, points: Sequence[PointEvaluation], name: str, selected: int) -> Figure:
+    curve = error_curve(budget, points, name)
+    read, fails = np.isfinite(curve.value), curve.fails > 0
+    if not read.any():
+        return Figure(message="The errors of this section appear here as you read its points.")
+    x, low, high = curve.applied, float(curve.applied.min()), float(curve.applied.max())
+    margin, order = (high - low) / 20 or 1.0, np.argsort(x, kind="stable")
+    layers: list[Series | Rule] = [
+        Rule(each, "dotted", 4) for each, point in zip(x, points, strict=True) if point.index == selected
+    ]
+    for title, limit in (("Limits", curve.lower_limit), ("", curve.upper_limit)):
+        known = order[np.isfinite(limit[order])]
+        across = x[known] if len(known) > 1 else np.repeat(x[known], 2) + np.array([-margin, margin] * len(known)) / 2
+        layers.append(
+            Series(
+                across,
+                limit[known] if len(known) > 1 else np.repeat(limit[known], 2),
+                "dashed",
+                4,
+                title * bool(len(known)),
+            )
+        )
+    layers.append(
+        Series(np.repeat(x[read], 2), np.column_stack([curve.low, curve.high])[read].ravel(), "segments", 0, "± U")
+    )
+    layers.append(Series(x[read & ~fails], curve.value[read & ~fails], "points"))
+    layers.append(Series(x[read & fails], curve.value[read & fails], "crosses", 1, "Fails" * bool(fails.any())))
+    abscissa = (budget.input(curve.abscissa).description or curve.abscissa) if curve.abscissa else "Point"
+    return Figure(
+        axis_label(abscissa, printed_unit(curve.abscissa_unit)),
+        axis_label(name, printed_unit(curve.unit)),
+        layers,
+        (low - margin, high + margin),
+    )
