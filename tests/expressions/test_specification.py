@@ -52,7 +52,7 @@ def test_widths(text, value, unit, width):
 @pytest.mark.parametrize(
     ("text", "cause"),
     {
-        "1 %": "of NAME",
+        "1 %": "of V_set",
         "1 % of Vset": "'V_set'",
         "5 mA": "is in mA",
         "-1 mV": "negative",
