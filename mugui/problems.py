@@ -79,10 +79,10 @@ def awaited(place: Place, message: str) -> BudgetError:
     return BudgetError(Problem(place, message, waits=True))
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
+def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
     """A sentence that proposes the nearest choice, or nothing if none is near."""
     by_look = {unicodedata.normalize("NFKC", choice).casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(unicodedata.normalize("NFKC", word).casefold(), by_look, n=1, cutoff=0.6)
+    near = difflib.get_close_matches(unicodedata.normalize("NFKC", word).casefold(), by_look, n=1, cutoff=cutoff)
     return f" Did you mean '{by_look[near[0]]}'?" if near else ""
 
 

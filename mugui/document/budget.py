@@ -6,20 +6,26 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from mugui.document.keys import Entries
 from mugui.document.table import EMPTY, Table, Value
 from mugui.document.views import (
     BayesEntry,
+    BenchEntry,
+    CheckEntry,
     Contents,
     CorrelationEntry,
     CoverageEntry,
+    DerivedEntry,
     Details,
     InputEntry,
+    Layer,
     ModelEntry,
     Point,
     ResultEntry,
     StandardEntry,
+    TableEntry,
 )
 from mugui.problems import Place
 
@@ -36,8 +42,12 @@ class Budget:
     """Where the files that it names are looked for: beside its own file."""
 
     def __eq__(self, other: object) -> bool:
-        # The order of the inputs is the user's, so it counts.
-        return isinstance(other, Budget) and self.content == other.content and list(self.inputs) == list(other.inputs)
+        # The order of the names is the user's, so it counts.
+        return (
+            isinstance(other, Budget)
+            and self.content == other.content
+            and [*map(list, self.named)] == [*map(list, other.named)]
+        )
 
     @cached_property
     def _view(self) -> Contents:
@@ -87,6 +97,39 @@ class Budget:
         return self.results.entry(name)
 
     @cached_property
+    def bench(self) -> Entries[BenchEntry]:
+        return self._view.bench
+
+    @cached_property
+    def derived(self) -> Entries[DerivedEntry]:
+        return self._view.derived
+
+    @cached_property
+    def lookups(self) -> Entries[TableEntry]:
+        return self._view.lookups
+
+    @cached_property
+    def checks(self) -> tuple[CheckEntry, ...]:
+        return self._view.checks
+
+    @cached_property
+    def sections(self) -> Entries[Layer]:
+        return self._view.sections
+
+    @property
+    def named(self) -> tuple[Entries[Any], ...]:
+        """What shares one set of names with the results."""
+        return self.inputs, self.bench, self.derived, self.lookups
+
+    @property
+    def of_sections(self) -> list[BenchEntry | DerivedEntry | CheckEntry]:
+        """What may belong to some sections alone."""
+        return [*dict(self.bench.each()).values(), *dict(self.derived.each()).values(), *self.checks]
+
+    def section_of(self, point: Point) -> Layer:
+        return self.sections.entry(point.section)
+
+    @cached_property
     def correlations(self) -> tuple[CorrelationEntry, ...]:
         return self._view.correlations
 
@@ -108,9 +151,18 @@ class Budget:
         return Point(found if isinstance(found, Table) else EMPTY, place)
 
     @cached_property
+    def layers(self) -> tuple[Layer, ...]:
+        return *(section for _, section in self.sections.each()), *self.points
+
+    @cached_property
     def assigned_at_points(self) -> frozenset[str]:
-        """The names to which some point gives a value."""
-        return frozenset().union(*(point.assigned for point in self.points))
+        """The names to which some point or section gives a value."""
+        return frozenset().union(*(each.assigned for each in self.layers))
+
+    @cached_property
+    def with_sensitivity(self) -> frozenset[str]:
+        tables = self.inputs, *(each.inputs for each in self.layers if Layer.inputs in each)
+        return frozenset(name for table in tables for name in table if InputEntry.sensitivity in table.table(name))
 
     @cached_property
     def read_at_points(self) -> frozenset[str]:

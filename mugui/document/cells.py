@@ -8,7 +8,7 @@ import numpy as np
 from mugui import limits
 from mugui.arrays import Array, frozen
 from mugui.document.table import Table, Value
-from mugui.expressions.parser import parse_expression
+from mugui.expressions.parser import Dialect, parse_expression
 from mugui.expressions.program import value_of
 from mugui.expressions.tree import names_in
 from mugui.problems import BudgetError, Place, Problem, TextError, awaited, listed, refuse, suggestion
@@ -63,7 +63,7 @@ def number(value: Value) -> float:
     if NUMBER.fullmatch(text):
         return parse_number(text)
     try:
-        node = parse_expression(text)
+        node = parse_expression(text, Dialect())
         result = value_of(node, {"pi": math.pi}) if all(name.name == "pi" for name in names_in(node)) else math.nan
     except TextError:
         result = math.nan

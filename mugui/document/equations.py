@@ -27,3 +27,8 @@ def result_names(budget: Budget) -> list[str]:
     equations = parsed_equations(budget, []).values()
     used = {name.name for equation in equations for name in names_in(equation.expression)}
     return list(dict.fromkeys(equation.target.name for equation in equations if equation.target.name not in used))
+
+
+def names_in_equations(budget: Budget) -> list[str]:
+    equations = parsed_equations(budget, []).values()
+    return list(dict.fromkeys(name.name for each in equations for name in names_in(each.expression)))

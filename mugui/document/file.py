@@ -13,7 +13,7 @@ import tomli_w
 
 from mugui.document import schema
 from mugui.document.budget import Budget
-from mugui.document.keys import DATE, FIGURE, TEXT, Shape
+from mugui.document.keys import DATE, FIGURE, Shape
 from mugui.document.table import EMPTY, Table, Value
 from mugui.document.toml import diagnosis
 from mugui.document.toml.comments import comments_in
@@ -134,7 +134,7 @@ def _value(value: Value, shape: Shape) -> str:
         value = float(value)  # numpy's floats have a repr that is not TOML.
         return repr(value).removesuffix(".0") if 0 < abs(value) < 1e15 or repr(value) == "0.0" else repr(value)
     if isinstance(value, tuple):
-        return _array([_value(entry, _inner(shape, "")) for entry in value], one_a_line=_inner(shape, "") == TEXT)
+        return _array([_value(entry, _inner(shape, "")) for entry in value], one_a_line=_inner(shape, "") != FIGURE)
     if shape == DATE and isinstance(value, str):
         with contextlib.suppress(ValueError):
             if datetime.date.fromisoformat(value).isoformat() == value:

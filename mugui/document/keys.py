@@ -21,6 +21,8 @@ TEXT, FIGURE, DATE, FLAG = "text", "a number", "a date", "true or false"
 class ListOf:
     entry: Shape
     most: int = limits.READINGS
+    or_else: str = ""
+    """What may stand in place of the list."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class View(Table):
     KEYS: ClassVar[dict[str, Key[Any]]] = {}
 
     def __init_subclass__(cls) -> None:
-        cls.KEYS = {key.spelt: key for key in vars(cls).values() if isinstance(key, Key)}
+        cls.KEYS = cls.KEYS | {key.spelt: key for key in vars(cls).values() if isinstance(key, Key)}
 
     def __init__(self, table: Mapping[str, Value] | None = None, path: Place = ()) -> None:
         self._entries = table._entries if isinstance(table, Table) else dict(table or {})
@@ -137,6 +139,19 @@ class Figures(Key[tuple[Value, ...]]):
 
     def read(self, view: View) -> tuple[Value, ...]:
         return view.sequence(self.spelt)
+
+
+class Series(Figures):
+    """Readings, or the formula that gives them."""
+
+    shape = ListOf(FIGURE, or_else=TEXT)
+
+
+class Grid(Key[tuple[tuple[Value, ...], ...]]):
+    shape = ListOf(ListOf(FIGURE, limits.INPUTS), limits.POINTS)
+
+    def read(self, view: View) -> tuple[tuple[Value, ...], ...]:
+        return tuple(row if isinstance(row, tuple) else () for row in view.sequence(self.spelt))
 
 
 class Texts(Key[tuple[str, ...]]):

@@ -7,10 +7,27 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from mugui.document.keys import DATE, FIGURE, FLAG, TEXT, Keyword, ListOf, Named, Nested, Shape, View
+from mugui.document.keys import (
+    DATE,
+    FIGURE,
+    FLAG,
+    TEXT,
+    Figure,
+    Key,
+    Keyword,
+    ListOf,
+    Named,
+    Nested,
+    Series,
+    Shape,
+    View,
+)
 from mugui.document.table import Table, Value
-from mugui.document.views import Contents, InputEntry
-from mugui.problems import Place, Problem, suggestion
+from mugui.document.views import BenchEntry, Contents, InputEntry, ModelEntry, Point
+from mugui.expressions.operations import FUNCTIONS
+from mugui.expressions.parser import FORMULAS, parse_equation
+from mugui.expressions.tree import has_quantities
+from mugui.problems import Place, Problem, TextError, suggestion
 from mugui.text.numbers import Displayed
 
 FORMAT = 2
@@ -24,6 +41,7 @@ def _keywords(view: type[View]) -> Iterator[str]:
 
 
 _KEYWORDS = frozenset(_keywords(Contents))
+_NEW_FUNCTIONS = re.compile(rf"\b(?:{'|'.join(each for each in FORMULAS.functions if each not in FUNCTIONS)})\s*\(")
 
 
 def lowest_format(table: Table, view: type[View] = Contents) -> int:
@@ -31,16 +49,38 @@ def lowest_format(table: Table, view: type[View] = Contents) -> int:
     formats = [1]
     for spelt in table:
         if key := view.KEYS.get(spelt):
-            formats.append(key.since)
+            formats.append(2 if _is_of_format_2(key, table[spelt]) else key.since)
         if isinstance(key, Nested):
             formats += (lowest_format(row, key.view) for row in key.tables_in(table))
     return max(formats)
+
+
+def _is_of_format_2(key: Key[Any], value: Value) -> bool:
+    """Under a key of format 1: a formula for readings, a list of planned values, or the newer grammar."""
+    if isinstance(key, Series | Figure):
+        return isinstance(value, str) and (isinstance(key, Series) or bool(_NEW_FUNCTIONS.search(value)))
+    if key.spelt == Point.assigned and isinstance(value, Table):
+        return any(isinstance(each, tuple) or bool(_NEW_FUNCTIONS.search(str(each))) for each in value.values())
+    return key.spelt == ModelEntry.equations and isinstance(value, tuple) and any(map(_has_new_grammar, value))
+
+
+def _has_new_grammar(equation: Value) -> bool:
+    try:
+        return bool(_NEW_FUNCTIONS.search(str(equation))) or has_quantities(parse_equation(str(equation)).expression)
+    except TextError:
+        return False
 
 
 def conform(raw: Any, shape: Shape, place: Place, problems: list[Problem]) -> Value:
     """What TOML gave, as a document value. Whatever does not fit the shape is added to `problems`."""
     if isinstance(shape, str):
         return _scalar(raw, shape, place, problems)
+    if (
+        isinstance(shape, ListOf)
+        and (shape.or_else == FIGURE or (shape.or_else and isinstance(raw, str)))
+        and not isinstance(raw, list)
+    ):
+        return _scalar(raw, shape.or_else, place, problems)
     if not isinstance(raw, list if isinstance(shape, ListOf) else dict):
         wanted = "a list in square brackets" if isinstance(shape, ListOf) else "a table of keys"
         problems.append(Problem(place, f"This should be {wanted}, not {_described(raw)}."))
@@ -71,7 +111,11 @@ def _scalar(raw: Any, shape: str, place: Place, problems: list[Problem]) -> Valu
         return raw.strip().lower() if is_keyword else raw
     if shape == DATE and type(raw) is datetime.date:
         return raw.isoformat()
-    if shape == FIGURE and type(raw) is Displayed and InputEntry.readings in place[-3:-1]:
+    if (
+        shape == FIGURE
+        and type(raw) is Displayed
+        and not {InputEntry.readings, BenchEntry.readings_as_left}.isdisjoint(place[-3:-1])
+    ):
         return raw
     if shape == FIGURE and type(raw) in (int, float, Displayed):
         if abs(raw) <= sys.float_info.max or (raw == math.inf and str(place[-1]).endswith("dof")):

@@ -6,6 +6,7 @@ import re
 from mugui.document import cells
 from mugui.document.table import Table, Value
 from mugui.document.views import StandardEntry
+from mugui.expressions.formulas.names import Names
 from mugui.expressions.specifications import specification
 from mugui.expressions.specifications.terms import Combination, terms_of
 from mugui.expressions.units import parse_unit
@@ -105,7 +106,7 @@ def _mentions_inputs(text: str, standard: StandardEntry) -> bool:
 
 
 def _magnitude(text: str, standard: StandardEntry) -> float:
-    def own_value(_name: str = "") -> float:
+    def own_value() -> float:
         if not (value := cells.number(standard.get("value", 0.0))):
             raise TextError("The standard has no value to take a share of. Name an input: '… of NAME'.")
         return value
@@ -113,5 +114,5 @@ def _magnitude(text: str, standard: StandardEntry) -> float:
     def resolution() -> float:
         raise TextError("A standard has no digits to count. Write this in its unit.")
 
-    subject = specification.Subject(standard.unit, {}, own_value, own_value, resolution)
+    subject = specification.Subject(standard.unit, Names(), own_value, resolution)
     return specification.magnitude(text, subject)

@@ -10,10 +10,12 @@ from mugui.document.keys import (
     Figure,
     Figures,
     Flag,
+    Grid,
     Keyword,
     ListOf,
     Part,
     Rows,
+    Series,
     Shape,
     Text,
     Texts,
@@ -21,6 +23,10 @@ from mugui.document.keys import (
 )
 
 AS_FOUND, AS_LEFT = STAGES = "as-found", "as-left"
+NOT_MEASURED, INOPERATIVE, INFORMATION = STATUSES = "not-measured", "inoperative", "information"
+PER_POINT, PER_JOB = "point", "job"
+ORDERS = "up", "down"
+FAILS, MAKES_DRAFT = EFFECTS = "fail", "draft"
 
 
 class ModelEntry(View):
@@ -52,7 +58,7 @@ class InputEntry(View):
     count = Figure("number of readings", since=2)
     # Those of the families' keys that others read too.
     value = Figure()
-    readings = Figures()
+    readings = Series()
     half_width = Figure("half-width")
     lower = Figure("lower limit")
     upper = Figure("upper limit")
@@ -63,6 +69,10 @@ class InputEntry(View):
     pooled_sd = Figure("pooled s")
     group = Text()
     threshold = Figure()
+
+    @property
+    def readings_formula(self) -> str:
+        return self.text(InputEntry.readings)
 
     @classmethod
     def shapes(cls) -> dict[str, Shape]:
@@ -100,6 +110,14 @@ class ResultEntry(View):
     max_false_accept = Figure("false accept target")
 
 
+RULE_KEYS = {
+    ResultEntry.guard_factor: ("guard-band", "non-binary"),
+    ResultEntry.min_probability: ("probability",),
+    ResultEntry.reference_uncertainty: ("cispr",),
+}
+"""The keys that only some decision rules take."""
+
+
 class PriorEntry(View):
     kind = Keyword()
     result = Text()
@@ -122,17 +140,75 @@ class BayesEntry(View):
     prior = Part(PriorEntry)
 
 
-class Point(View):
+class BenchEntry(View):
+    description = Text()
+    unit = Text()
+    resolution = Figure()
+    count = Figure("number of readings")
+    labels = Texts()
+    per = Keyword()
+    planned = Flag()
+    order = Keyword()
+    cycle = Text()
+    title = Text("table", spelt="table")
+    sections = Texts()
+    readings = Figures()
+    readings_as_left = Figures("readings as left")
+
+    @property
+    def is_per_job(self) -> bool:
+        return self.per == PER_JOB
+
+
+class DerivedEntry(View):
+    description = Text()
+    unit = Text()
+    formula = Text()
+    resolution = Figure()
+    sections = Texts()
+
+
+class TableEntry(View):
+    description = Text()
+    standard = Text()
+    """Whose table this is, in place of its own columns and rows."""
+    columns = Texts(limits.INPUTS)
+    units = Texts(limits.INPUTS)
+    rows = Grid("row")
+
+
+class CheckEntry(View):
+    description = Text()
+    condition = Text()
+    effect = Keyword()
+    sections = Texts()
+
+
+class Layer(View):
+    """What a section or a point puts over the budget's own entries."""
+
+    instruction = Text(since=2)
+    assigned = Cells(ListOf(FIGURE, or_else=FIGURE), "value of", spelt="values")
+    inputs = ByName(InputEntry, "input", since=2)
+    results = ByName(ResultEntry, "result", since=2)
+
+
+class Point(Layer):
     label = Text()
     section = Text()
     stage = Keyword()
-    assigned = Cells(FIGURE, "value of", spelt="values")
+    status = Keyword(since=2)
+    reason = Text(since=2)
     readings = Cells(ListOf(FIGURE), "readings of")
     prior = Part(PriorEntry)
 
     @property
     def is_as_left(self) -> bool:
         return self.stage == AS_LEFT
+
+    @property
+    def has_no_result(self) -> bool:
+        return self.status in (NOT_MEASURED, INOPERATIVE)
 
 
 AT_POINTS = {InputEntry.value: Point.assigned, InputEntry.readings: Point.readings}
@@ -153,6 +229,7 @@ class StandardEntry(View):
     expanded = Figure("U")
     k = Figure()
     drift = Figure()
+    data = Part(TableEntry, "table", spelt="table", since=2)
 
 
 class Details(View):
@@ -198,10 +275,19 @@ class Contents(View):
     description = Text()
     model = Part(ModelEntry)
     coverage = Part(CoverageEntry)
+    bench = ByName(BenchEntry, "bench column", since=2)
+    lookups = ByName(TableEntry, "table", spelt="tables", since=2)
+    derived = ByName(DerivedEntry, "derived figure", since=2)
     inputs = ByName(InputEntry, "input")
     correlations = Rows(CorrelationEntry, "correlation", limits.READINGS)
     results = ByName(ResultEntry, "result")
+    checks = Rows(CheckEntry, "check", since=2)
+    sections = ByName(Layer, "section", limits.POINTS, since=2)
     points = Rows(Point, "point", limits.POINTS)
     bayes = Part(BayesEntry, "Bayesian analysis")
     standards = ByName(StandardEntry, "standard")
     certificate = Part(Details)
+
+
+def belongs(entry: BenchEntry | DerivedEntry | CheckEntry, section: str) -> bool:
+    return not entry.sections or section in entry.sections

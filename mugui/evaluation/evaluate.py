@@ -8,7 +8,8 @@ from numbers import Integral
 from mugui import limits
 from mugui.document import cells
 from mugui.document.budget import Budget
-from mugui.document.views import AS_FOUND
+from mugui.document.layers import layers_of, result_under
+from mugui.document.views import AS_FOUND, INOPERATIVE
 from mugui.evaluation.conformity import Conformity, caveats, decide, worst
 from mugui.evaluation.statement import Statement, state
 from mugui.methods.bayes.analysis import BayesAnalysis, BayesResult, analyse
@@ -18,9 +19,11 @@ from mugui.methods.montecarlo.run import simulate
 from mugui.methods.parallel import in_order
 from mugui.methods.possibility.bounds import PossibilityAnalysis, PossibilityResult, enclose
 from mugui.preparation.bayes import plan_of
+from mugui.preparation.findings import Check, Findings
 from mugui.preparation.inputs import Input
 from mugui.preparation.measurands import Measurand
 from mugui.preparation.preparer import PreparedPoint, Preparer
+from mugui.preparation.scope import Printed
 from mugui.problems import BudgetError, Notice, Problem, TextError, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
 from mugui.text.numbers import to_precision_of
@@ -78,10 +81,15 @@ class PointEvaluation:
     bayes: BayesAnalysis | None = None
     possibility: PossibilityAnalysis | None = None
     results: Mapping[str, Result] = field(default_factory=dict)
+    measurands: Mapping[str, Measurand] = field(default_factory=dict)
+    """Those that are sound, even where the point has no result."""
+    status: str = ""
+    reason: str = ""
+    findings: Findings = field(default_factory=Findings)
 
     @cached_property
     def notices(self) -> list[Notice]:
-        sources = self.prepared, self.gum, self.mc, self.bayes, self.possibility
+        sources = self.prepared, self.findings, self.gum, self.mc, self.bayes, self.possibility
         notices = [notice for source in sources if source for notice in source.notices]
         for name, result in self.results.items():
             notices += caveats(name, result.conformity) if result.conformity else []
@@ -94,10 +102,29 @@ class PointEvaluation:
         return bool(self.problems) and all(problem.waits for problem in self.problems)
 
     @property
+    def is_judged(self) -> bool:
+        """Whether it has a verdict once all its figures are there."""
+        if self.status:
+            return self.status == INOPERATIVE
+        return any(each.tolerance for each in self.measurands.values()) or any(
+            each.decides for each in self.findings.checks
+        )
+
+    @property
     def verdict(self) -> str | None:
-        """The worst of its results', once each that has limits is decided."""
-        decided = [result.conformity for result in self.results.values() if result.measurand.tolerance]
-        return worst(each.verdict for each in decided if each) if all(decided) and not self.problems else None
+        """The worst of its results' and its checks', once each of them is decided."""
+        if self.problems or self.status:
+            return "fail" if self.status == INOPERATIVE and not self.problems else None
+        limited = [result.conformity for result in self.results.values() if result.measurand.tolerance]
+        passed = [check.passed for check in self.findings.checks if check.decides]
+        if None in passed or not all(limited):
+            return None
+        return worst([*(each.verdict for each in limited if each), *("pass" if each else "fail" for each in passed)])
+
+    @property
+    def failed_checks(self) -> list[Check]:
+        """A point that is only for information can still be measured under the wrong conditions."""
+        return [each for each in self.findings.checks if each.passed is False and not (each.decides and self.status)]
 
     @property
     def fails(self) -> bool:
@@ -110,10 +137,12 @@ class PointEvaluation:
 
     def restated(self, budget: Budget) -> "PointEvaluation":
         """With the methods that this budget, which is otherwise the same, states."""
-        methods = {name: budget.result(name).method or "gum" for name in self.results}
+        over = layers_of(budget, budget.point(self.index))
+        methods = {name: result_under(budget, over, name).entry.method or "gum" for name in self.results}
         if all(methods[name] == result.measurand.method for name, result in self.results.items()):
             return self
-        return replace(self, results={name: result.stated_by(methods[name]) for name, result in self.results.items()})
+        results = {name: result.stated_by(methods[name]) for name, result in self.results.items()}
+        return _concluded(Preparer(budget), replace(self, results=results), {})
 
 
 def _prior_decides(result: Result) -> list[Notice]:
@@ -168,26 +197,66 @@ def evaluate(budget: Budget, settings: Settings, monitor: Monitor = UNWATCHED) -
     """Bad input does not raise: it becomes the problems of the points that it affects."""
     preparer, count = Preparer(budget), budget.point_count
     if count < _POINTS_WORTH_THREADS or set(settings.methods) == {"gum"}:
-        points = [evaluate_point(preparer, index, settings, monitor.part(index, count)) for index in range(count)]
-        return Evaluation(budget, settings, points)
+        points = [_with_results(preparer, index, settings, monitor.part(index, count)) for index in range(count)]
+    else:
+        points = _in_threads(preparer, settings, monitor)
+    by_index = dict(enumerate(points))
+    return Evaluation(budget, settings, [_concluded(preparer, point, by_index) for point in points])
+
+
+def _in_threads(preparer: Preparer, settings: Settings, monitor: Monitor) -> list[PointEvaluation]:
+    count = preparer.budget.point_count
     # A point on each core wastes less than all cores on each point, and gives the same figures.
     alone, quiet, points = (
         replace(settings, sampling=replace(settings.sampling, threads=1)),
         Monitor(monitor.is_cancelled),
         [],
     )
-    for point in in_order(lambda i: evaluate_point(preparer, i, alone, quiet), range(count), settings.sampling.threads):
+    for point in in_order(lambda i: _with_results(preparer, i, alone, quiet), range(count), settings.sampling.threads):
         points.append(point)
         monitor.report(len(points) / count)
-    return Evaluation(budget, settings, points)
+    return points
 
 
 def evaluate_point(preparer: Preparer, index: int, settings: Settings, monitor: Monitor = UNWATCHED) -> PointEvaluation:
+    return _concluded(preparer, _with_results(preparer, index, settings, monitor), {})
+
+
+def _concluded(preparer: Preparer, point: PointEvaluation, others: dict[int, PointEvaluation]) -> PointEvaluation:
+    """With the derived figures and checks, which may need the results of this point and of others."""
+    budget = preparer.budget
+    if not (budget.bench or budget.derived or budget.checks):
+        return point
+
+    def stated_at(index: int) -> dict[str, Printed]:
+        if index != point.index and index not in others:
+            others[index] = _with_results(preparer, index, GUM_ONLY, UNWATCHED)
+        if (found := point if index == point.index else others[index]).problems:
+            raise BudgetError(*found.problems)
+        statements = filter(None, (result.statement for result in found.results.values()))
+        return {each.name: Printed(float(each.value), float(each.U)) for each in statements}
+
+    findings = preparer.findings(point.index, stated_at)
+    return replace(point, findings=findings, problems=list(dict.fromkeys([*point.problems, *findings.problems])))
+
+
+def _with_results(preparer: Preparer, index: int, settings: Settings, monitor: Monitor) -> PointEvaluation:
     monitor.report(0.0)
     entry, preparation = preparer.budget.point(index), preparer.prepare(index)
     prepared, problems = preparation.point, list(preparation.problems)
     label, section, stage = entry.label, entry.section, entry.stage or AS_FOUND
-    point = PointEvaluation(index, label, section, stage, preparation.inputs, problems, prepared)
+    point = PointEvaluation(
+        index,
+        label,
+        section,
+        stage,
+        preparation.inputs,
+        problems,
+        prepared,
+        measurands=preparation.measurands,
+        status=entry.status,
+        reason=entry.reason,
+    )
     if prepared is None:
         return point
     stated = {measurand.method for measurand in prepared.measurands.values() if settings.with_stated}

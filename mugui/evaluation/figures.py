@@ -43,6 +43,10 @@ def _point(point: PointEvaluation, methods: Collection[str]) -> Data:
         "section": point.section,
         "stage": point.stage,
         "results": {name: _result(result, point, methods) for name, result in point.results.items()},
+        "derived": {name: each.value for name, each in point.findings.figures.items() if each.is_derived},
+        "checks": [_picked(check, "description passed") for check in point.findings.checks],
+        **({"status": point.status, "reason": point.reason} if point.status else {}),
+        "verdict": point.verdict,
         "notices": [_picked(notice, "code text") for notice in point.notices],
     }
     if point.gum and "gum" in methods and len(point.results) > 1:

@@ -38,6 +38,7 @@ def _point(point: PointEvaluation, methods: Collection[str]) -> Iterator[str]:
         yield "  This point has errors."
     for result in point.results.values():
         yield from _result(result, point, methods)
+    yield from _findings(point)
     if point.gum and point.gum.correlations and "gum" in methods:
         yield from ("", "Correlations between the results")
         yield from columns([(", ".join(pair), f"{r:.3f}") for pair, r in point.gum.correlations.items()])
@@ -45,6 +46,20 @@ def _point(point: PointEvaluation, methods: Collection[str]) -> Iterator[str]:
         yield from ("", "Notices")
     for notice in point.notices:
         yield from paragraph(f"[{notice.code}] {notice.text}")
+
+
+def _findings(point: PointEvaluation) -> Iterator[str]:
+    if point.status:
+        yield from paragraph(f"Status: {point.status}. {point.reason}")
+    if derived := [
+        (name, summaries.exact_text(each), each.description)
+        for name, each in point.findings.figures.items()
+        if each.is_derived
+    ]:
+        yield from ("", "Derived figures", *columns(derived))
+    if checks := [(summaries.CHECK_WORDS[each.passed], each.description) for each in point.findings.checks]:
+        yield from ("", "Checks", *columns(checks))
+        yield from [f"  The point: {summaries.verdict_text(point.verdict)}"] if point.verdict else ()
 
 
 def _result(result: Result, point: PointEvaluation, methods: Collection[str]) -> Iterator[str]:

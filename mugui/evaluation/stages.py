@@ -41,16 +41,16 @@ def overall_verdicts(points: Sequence[PointEvaluation]) -> dict[str, str]:
     for stage, own in points_of_stages(points).items():
         if stage == STAGES[0] and sections_not_found(points):
             continue
-        limited = [result for point in own for result in point.results.values() if result.measurand.tolerance]
-        decided = [result.conformity.verdict for result in limited if result.conformity]
-        if len(decided) == len(limited) and not any(point.problems for point in own) and (verdict := worst(decided)):
+        decided = [point.verdict for point in own if point.is_judged]
+        if all(decided) and not any(point.problems for point in own) and (verdict := worst(filter(None, decided))):
             verdicts[stage] = verdict
     return verdicts
 
 
 def overall_text(evaluation: Evaluation) -> str:
-    """Empty where no result has limits."""
-    if not any(key in evaluation.budget.result(name) for name in evaluation.budget.results for key in KEYS):
+    """Empty where nothing is judged."""
+    limited = any(key in entry for _, entry in evaluation.budget.results.each() for key in KEYS)
+    if not limited and not any(point.is_judged for point in evaluation.points):
         return ""
     words = {stage: verdict_text(verdict) for stage, verdict in overall_verdicts(evaluation.points).items()}
     stages = [stage for stage, points in points_of_stages(evaluation.points).items() if points]

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from mugui.evaluation.conformity import Conformity, Limits
-from mugui.expressions.units import uncertainty_unit
+from mugui.expressions.units import printed_unit, uncertainty_unit
 from mugui.methods.gum import GumResult
 from mugui.methods.montecarlo.results import MonteCarloResult, SampledResult
 from mugui.methods.possibility.bounds import DEPENDENCES, PossibilityResult, Sides
 from mugui.methods.tabulated import Interval
+from mugui.preparation.findings import Exact
 from mugui.preparation.inputs import Input
 from mugui.preparation.measurands import Measurand
 from mugui.text.numbers import brief, to_precision_of
@@ -139,3 +140,11 @@ def category_shares(gum: GumResult, inputs: Mapping[str, Input]) -> dict[str, fl
         category = inputs[row.input].entry.category
         shares[category] = shares.get(category, 0.0) + row.share
     return shares if any(shares) else {}
+
+
+CHECK_WORDS = {True: "Holds", False: "Does not hold", None: "Not decided"}
+
+
+def exact_text(figure: Exact, most: int = 12) -> str:
+    texts = [each if isinstance(each, str) else brief(each, 8) for each in figure.cells[:most]]
+    return f"{'; '.join([*texts, *['…'] * (len(figure.cells) > most)]) or 'none'} {printed_unit(figure.unit)}".rstrip()

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import combinations_with_replacement
 
 from mugui.expressions.operations import OPERATIONS
-from mugui.expressions.parser import Dialect, parse_expression
+from mugui.expressions.parser import STEPS, parse_expression
 from mugui.expressions.program import CONSTANT, LINEAR, Builder, Program, Step
 
 Partials = Mapping[tuple[int, ...], float]
@@ -26,7 +26,7 @@ def add_derivative(builder: Builder, output: int, variable: int) -> int:
             if step.operation == LINEAR:
                 terms.append((step.numbers[position], derivatives[argument]))
             else:
-                formula = parse_expression(OPERATIONS[step.operation].partials[position], Dialect(tuple(OPERATIONS)))
+                formula = parse_expression(OPERATIONS[step.operation].partials[position], STEPS)
                 partial = builder.add(formula, dict(zip("ab", step.arguments, strict=False)))
                 terms.append((1.0, builder.apply("*", partial, derivatives[argument])))
         if terms and builder.known(total := builder.linear(terms)) != 0:

@@ -6,11 +6,15 @@ from dataclasses import dataclass, replace
 
 from mugui.expressions import decibels, temperatures, turns
 from mugui.expressions.decibels import as_level, is_decibel
+from mugui.expressions.operations import OPERATIONS
 from mugui.expressions.program import value_of
+from mugui.expressions.reference.function import ReferenceFunction
+from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
 from mugui.expressions.temperatures import Temperature
-from mugui.expressions.tree import Call, Name, Node, Number, Product, Sum, affine, leaves, names_in
+from mugui.expressions.tree import Call, Name, Node, Number, Product, Sum, affine, functions_in, leaves, names_in
 from mugui.expressions.units import (
     DECIBEL,
+    HUMIDITY,
     KELVIN,
     ONE,
     RATIOS,
@@ -39,6 +43,10 @@ class Measured:
 
 def measured_input(name: str, unit: Unit) -> Measured:
     return Measured(Name(name), unit, (Temperature(name, unit),) if unit.dimension == TEMPERATURE else ())
+
+
+def as_point(unit: Unit) -> Unit:
+    return replace(unit, sense="point") if unit.dimension == TEMPERATURE and unit.sense == "either" else unit
 
 
 class AmbiguousTemperature(TextError):
@@ -138,6 +146,8 @@ class Converter:
                 return self._power(node)
             case Call(function=function) if function in _ALIKE_ARGUMENTS:
                 return self._alike_call(node)
+            case Call(function=function) if function in REFERENCE_FUNCTIONS:
+                return self._reference(node, REFERENCE_FUNCTIONS[function])
             case Call(function=function, arguments=arguments):
                 return Measured(replace(node, arguments=(self._pure(self._measure(arguments[0]), function),)))
 
@@ -150,11 +160,30 @@ class Converter:
         self._literal_temperatures[name] = abs(node.value)
         return replace(measured_input(name, unit), node=replace(node, unit=""))
 
+    def _reference(self, node: Call, function: ReferenceFunction) -> Measured:
+        """A bare number counts in the function's own unit."""
+        arguments = []
+        for argument, wanted in zip(node.arguments, function.arguments.values(), strict=False):
+            measured = self._measure(argument)
+            if wanted == "%RH":
+                is_humidity = measured.unit.dimension == HUMIDITY.dimension
+                arguments.append(affine(measured.node, 0.01) if is_humidity else self._pure(measured, function.name))
+            elif not measured.unit.symbols:
+                arguments.append(measured.node)
+            elif measured.unit.dimension == (unit := as_point(parse_unit(wanted))).dimension:
+                arguments.append(self.express(measured, unit))
+            else:
+                found = f"{self._quoted(argument)} is {measured.unit.described}"
+                raise TextError(f"Here {function.name} takes a figure {unit.described}, but {found}.", argument.span)
+        return replace(
+            measured_input("", as_point(parse_unit(function.unit))), node=replace(node, arguments=tuple(arguments))
+        )
+
     def _pure(self, argument: Measured, function: str) -> Node:
         if argument.unit.dimension and not is_decibel(argument.unit):
             raise TextError(
                 f"{function} needs a pure number, but {self._quoted(argument.node)} is {argument.unit.described}. "
-                "Divide it by an input that holds the reference value.",
+                "Divide it by the reference value.",
                 argument.node.span,
             )
         return affine(argument.node, argument.unit.factor)
@@ -171,7 +200,7 @@ class Converter:
             if part.unit.dimension != usual.unit.dimension:
                 hint = mismatch_hint(part.unit, usual.unit)
                 if not part.unit.symbols or not usual.unit.symbols:
-                    hint = " Give each input its unit; a number that has one must be a constant input."
+                    hint = " Give each input its unit; a number takes one after it, as in 0.4 mbar."
                 raise TextError(
                     f"{self._quoted(part.node)} is {part.unit.described} and cannot be {verb} "
                     f"{self._quoted(usual.node)}, which is {usual.unit.described}.{hint}",
@@ -256,7 +285,9 @@ def _is_plain(unit: Unit) -> bool:
 
 
 def _literal(node: Node) -> float | None:
-    return None if next(names_in(node), None) else value_of(node, {})
+    if next(names_in(node), None) or not all(function in OPERATIONS for function in functions_in(node)):
+        return None
+    return value_of(node, {})
 
 
 def _bare(measured: Measured) -> float | None:

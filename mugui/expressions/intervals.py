@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from mugui.expressions.derivatives import partials_program
+from mugui.expressions.operations import OPERATIONS
 from mugui.expressions.program import CONSTANT, LINEAR, Program
 
 Range = tuple[Any, Any]
@@ -103,6 +104,12 @@ _RULES: Mapping[str, _Rule] = {
 }
 
 
+def _between_turns(name: str) -> _Rule:
+    operation = OPERATIONS[name]
+    turns = operation.turning_points() if operation.turning_points else ()
+    return lambda a: _hull(*(operation.on_arrays(np.clip(x, *a)) for x in (*a, *turns)))
+
+
 def _widened(a: Range) -> Range:
     """∞ − ∞ could be anything."""
     return np.fmax(a[0], -np.inf), np.fmin(a[1], np.inf)
@@ -125,7 +132,7 @@ def ranges(program: Program, inputs: Sequence[Range], outputs: Sequence[int]) ->
             elif step.operation == "*" and len(set(step.arguments)) == 1:
                 found[slot] = _power(arguments[0], (2.0, 2.0))
             else:
-                found[slot] = _widened(_RULES[step.operation](*arguments))
+                found[slot] = _widened((_RULES.get(step.operation) or _between_turns(step.operation))(*arguments))
     return found
 
 

@@ -18,6 +18,9 @@ def to_latex(equation: Equation) -> str:
 
 def _latex(node: Node) -> str:
     match node:
+        case Number(value=value, unit=unit) if unit:
+            spelt = re.sub(r"[\\{}$&#_^~]", "", unit).replace("%", r"\%")
+            return rf"{_latex(Number(value))}\,\text{{{spelt}}}"
         case Number(value=value):
             return re.sub(r"e(-?\d+)", r" \\times 10^{\1}", exact(value))
         case Name(name=name):
@@ -37,7 +40,7 @@ def _latex(node: Node) -> str:
         case Call(function="abs", arguments=(argument,)):
             return rf"\left| {_latex(argument)} \right|"
         case Call(function=function, arguments=arguments):
-            return rf"\mathrm{{{function}}}" + _bracketed(", ".join(map(_latex, arguments)))
+            return rf"\text{{{function}}}" + _bracketed(", ".join(map(_latex, arguments)))
 
 
 def _factors(factors: list[Node]) -> str:

@@ -2,8 +2,9 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,12 @@ import numpy as np
 @dataclass(frozen=True)
 class Operation:
     on_numbers: Callable[..., float]
-    on_arrays: np.ufunc
+    on_arrays: Callable[..., Any]
+    """A ufunc, or like one in taking `out`."""
     partials: tuple[str, ...]
     """The derivative with respect to each argument, as a formula of the arguments `a` and `b`."""
+    turning_points: Callable[[], Sequence[float]] | None = None
+    """Of a function of one argument that has no rule of its own in `intervals`."""
 
     def __call__(self, *arguments: float) -> float:
         """The value, or NaN where there is none."""

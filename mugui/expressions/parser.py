@@ -11,21 +11,23 @@ from typing import NamedTuple
 
 from mugui import limits
 from mugui.expressions.operations import FUNCTIONS, OPERATIONS, VARIADIC
+from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
 from mugui.expressions.tree import Call, Equation, Name, Node, Number, Product, Sum
 from mugui.problems import Span, TextError, suggestion
 
-# Parsing and walking the deepest expression allowed takes about a dozen frames a level.
-sys.setrecursionlimit(max(sys.getrecursionlimit(), 20 * limits.EXPRESSION_DEPTH))
+# Parsing and walking the deepest expression allowed takes about twenty frames a level.
+sys.setrecursionlimit(max(sys.getrecursionlimit(), 30 * limits.EXPRESSION_DEPTH))
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+\-−]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"\s*+(?:(?P<number>{_NUMBER})|(?P<name>[A-Za-z_][A-Za-z0-9_]*)"
-    r"|(?P<superscript>⁻?[⁰¹²³⁴-⁹]+)|(?P<other>\*\*|.))"
+    r"|(?P<superscript>⁻?[⁰¹²³⁴-⁹]+)|(?P<other>\*\*|[<>=]=|.))"
 )
 """Beyond ASCII, Python's own test of identifiers decides what belongs to a name."""
 _SYMBOLS = {symbol: symbol for symbol in "+-*/^(),=|√"} | {"**": "^", "−": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"}
+_SYMBOLS |= {symbol: symbol for symbol in ("<", "<=", ">", ">=", "==")} | {"≤": "<=", "≥": ">="}
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
-_NOT_IN_UNITS = r"\s*×÷()\[\],;|+\-−<>=/"
+_NOT_IN_UNITS = r"\s*×÷()\[\],;|+\-−<>=≤≥/"
 _UNIT = re.compile(
     rf"\s?((?:/(?=°)|(?![0-9.^·⋅⁻⁰¹²³⁴-⁹]))(?:\^[-−]?[0-9]|[^{_NOT_IN_UNITS}])(?:\^[-−]|/(?=[^\s0-9.(])|[^{_NOT_IN_UNITS}])*)"
 )
@@ -37,9 +39,22 @@ class Dialect(NamedTuple):
     """Whether a word after a number is its unit."""
     is_typeset: bool = False
     """Whether it may be written as data sheets print formulas: 2L, 0.002|t|, √(…) and Q[a, b]."""
+    has_conditions: bool = False
+    """Whether it has comparisons, and the columns of tables."""
 
 
-EQUATIONS = Dialect()
+AGGREGATES = ("mean", "sd", "median", "min", "max", "spread", "sum", "count", "first", "last")
+LOOK_UPS = ("interpolate", "lookup", "band")
+COMPARISONS = ("<", "<=", ">", ">=", "==")
+_ANY = limits.INPUTS
+_IN_FORMULAS = dict.fromkeys(AGGREGATES, (1, _ANY)) | dict.fromkeys(("steps", "across", "U"), (1, 1))
+_IN_FORMULAS |= {"if": (3, 3), "interpolate": (2, 2), "lookup": (2, 2), "band": (2, _ANY)}
+"""With the least and the most arguments."""
+
+EQUATIONS = Dialect((*FUNCTIONS, *REFERENCE_FUNCTIONS), has_quantities=True)
+FORMULAS = Dialect(tuple(dict.fromkeys([*EQUATIONS.functions, *_IN_FORMULAS])), True, True, True)
+STEPS = Dialect(tuple(OPERATIONS))
+"""For the program's own formulas."""
 
 
 class _Token(NamedTuple):
@@ -65,14 +80,19 @@ def _tokens(text: str, has_quantities: bool = False) -> Iterator[_Token]:
         kind = found.lastgroup or ""
         if kind == "other":
             kind = _SYMBOLS.get(found[kind], "name" if is_name(found[kind]) else "stray")
-        while kind == "name" and text[end : end + 1] > "/" and is_name("_" + text[end]):
+        while kind == "name" and end < len(text) and (text[end] > "/" or text[end] == ".") and _continues(text, end):
             end += 1
         yield _Token(kind, text[start:end], start)
-        if kind == "number" and has_quantities and (unit := _UNIT.match(text, end)):
+        if kind == "number" and has_quantities and (unit := _UNIT.match(text, end)) and unit[1] not in ("and", "or"):
             yield _Token("unit", unit[1], unit.start(1))
             end = unit.end()
         start = end
     yield _Token("end", "", len(text))
+
+
+def _continues(text: str, position: int) -> bool:
+    """A point joins a table and its column."""
+    return is_name(text[position + 1 : position + 2] if text[position] == "." else "_" + text[position])
 
 
 class _Parser:
@@ -94,7 +114,7 @@ class _Parser:
         return Equation(Name(target.text, target.span), self.whole_expression(), self._text)
 
     def whole_expression(self) -> Node:
-        node = self._sum()
+        node = self._expression()
         if self._next.kind != "end":
             raise self._unexpected()
         return node
@@ -105,6 +125,27 @@ class _Parser:
         self._follows_figure = token.kind in ("number", "unit", "superscript")
         self._next = next(self._tokens, token)
         return token
+
+    def _expression(self, word: str = "or") -> Node:
+        if not self._dialect.has_conditions:
+            return self._sum()
+        start, part = self._next.start, self._comparison if word == "and" else lambda: self._expression("and")
+        parts = [part()]
+        while self._next.kind == "name" and self._next.text == word:
+            self._take()
+            parts.append(part())
+        return Call(word, tuple(parts), (start, self._end)) if len(parts) > 1 else parts[0]
+
+    def _comparison(self) -> Node:
+        start, node = self._next.start, self._sum()
+        if self._next.kind == "=":
+            raise TextError("To compare, write ==.", self._next.span)
+        if self._next.kind not in COMPARISONS:
+            return node
+        node = Call(self._take().kind, (node, self._sum()), (start, self._end))
+        if self._next.kind in COMPARISONS:
+            raise TextError("Join two comparisons with 'and', as in a < x and x < b.", self._next.span)
+        return node
 
     def _sum(self) -> Node:
         start = self._next.start
@@ -124,7 +165,9 @@ class _Parser:
     def _is_juxtaposed(self) -> bool:
         """As the L of 2L. After a division it would be in doubt whether L is above or below the line."""
         starts_factor = self._next.kind in ("name", "√") or (self._next.kind == "|" and not self._is_in_bars)
-        return self._dialect.is_typeset and self._follows_figure and starts_factor
+        return (
+            self._dialect.is_typeset and self._follows_figure and starts_factor and self._next.text not in ("and", "or")
+        )
 
     def _signed(self) -> Node:
         start = self._next.start
@@ -157,7 +200,7 @@ class _Parser:
         if token.kind == "name":
             return self._call(token) if self._next.kind == "(" else Name(token.text, token.span)
         if token.kind == "(":
-            node = self._sum()
+            node = self._expression()
             self._close(token)
             return node if isinstance(node, Name) else replace(node, span=(token.start, self._end))
         if token.kind == "|" and self._dialect.is_typeset and not self._is_in_bars:
@@ -176,23 +219,34 @@ class _Parser:
         if function == "log":
             raise TextError("'log' is ambiguous. Write ln for the natural logarithm or log10 for base 10.", name.span)
         if function not in self._dialect.functions:
-            hint = suggestion(function, FUNCTIONS) or f" To multiply, write {function}*(…)."
+            if function in _IN_FORMULAS:
+                raise TextError(f"{function} is for formulas, not equations. Use it in a derived figure.", name.span)
+            hint = suggestion(function, self._dialect.functions) or f" To multiply, write {function}*(…)."
             raise TextError(f"There is no function '{function}'.{hint}", name.span)
         opening = self._take()
-        arguments, commas = [self._sum()], []
+        arguments, commas = [self._expression()], []
         while self._next.kind == ",":
             commas.append(self._take())
-            arguments.append(self._sum())
+            arguments.append(self._expression())
         self._close(opening)
-        wanted = len(OPERATIONS[function].partials)
-        if len(arguments) > wanted:
+        least, most = self._arity(function)
+        if len(arguments) > least and not self._dialect.has_conditions:
             for comma, before in zip(commas, arguments, strict=False):
                 if re.search(r"(?<!\w)[0-9]+,[0-9]$", self._text[before.span[0] : comma.start + 2]):
                     raise TextError("Write a decimal point here, or a space after a comma that separates.", comma.span)
-        if len(arguments) < wanted or (len(arguments) > wanted and function not in VARIADIC):
-            count = "one argument" if wanted == 1 else f"two{' or more' * (function in VARIADIC)} arguments"
+        if not least <= len(arguments) <= most:
+            more = " or more" if most == _ANY else f" to {most}" * (most > least)
+            count = f"{('one', 'two', 'three')[least - 1]}{more} argument{'s' * (most > 1)}"
             raise TextError(f"{function} takes {count}, not {len(arguments)}.", (name.start, self._end))
         return Call(function, tuple(arguments), (name.start, self._end))
+
+    def _arity(self, function: str) -> tuple[int, int]:
+        if self._dialect.has_conditions and function in _IN_FORMULAS:
+            return _IN_FORMULAS[function]
+        if reference := REFERENCE_FUNCTIONS.get(function):
+            return len(reference.arguments) - len(reference.defaults), len(reference.arguments)
+        wanted = len(OPERATIONS[function].partials)
+        return wanted, _ANY if function in VARIADIC else wanted
 
     def _close(self, opening: _Token, closing: str = ")") -> None:
         if self._next.kind == "end":
@@ -214,8 +268,8 @@ class _Parser:
 
 
 @lru_cache(maxsize=4096)
-def parse_equation(text: str) -> Equation:
-    return _Parser(text, EQUATIONS).equation()
+def parse_equation(text: str, dialect: Dialect = EQUATIONS) -> Equation:
+    return _Parser(text, dialect).equation()
 
 
 @lru_cache(maxsize=4096)
@@ -227,13 +281,13 @@ def name_spans(text: str) -> list[tuple[str, Span]]:
     """The names of quantities in a text, even one that does not parse yet."""
     return [
         (token.text, token.span)
-        for token, following in pairwise(_tokens(text))
-        if token.kind == "name" and not (following.kind == "(" and token.text in FUNCTIONS)
+        for token, following in pairwise(_tokens(text, has_quantities=True))
+        if token.kind == "name" and not (following.kind == "(" and token.text in FORMULAS.functions)
     ]
 
 
 def rename_in(text: str, old: str, new: str) -> str:
-    for name, (start, end) in reversed(name_spans(text)):
-        if name == old:
-            text = text[:start] + new + text[end:]
+    for name, (start, _) in reversed(name_spans(text)):
+        if name == old or name.startswith(f"{old}."):
+            text = text[:start] + new + text[start + len(old) :]
     return text

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mugui.expressions.operations import OPERATIONS
+from mugui.expressions.parser import STEPS, parse_equation
+from mugui.expressions.reference.function import Range, ReferenceFunction
+from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
 from mugui.expressions.tree import Call, Name, Node, Number, Product, Sum
 
 INPUT, CONSTANT, LINEAR = "input", "constant", "linear"
@@ -73,6 +76,8 @@ class Builder:
     def __init__(self, input_count: int, steps: Sequence[Step] = ()) -> None:
         self._input_count = input_count
         self.steps = list(steps) or [Step(INPUT)] * input_count
+        self.ranges: list[tuple[str, Range, int]] = []
+        """What the reference functions ask of their arguments: each with the function's name, and a slot."""
         self._slots = {step: slot for slot, step in enumerate(self.steps)}
 
     def program(self) -> Program:
@@ -123,11 +128,22 @@ class Builder:
                 for exponent, factor in factors[starts_above:]:
                     slot = self.apply("*" if exponent > 0 else "/", slot, self.add(factor, slots))
                 return slot
+            case Call(function=function, arguments=arguments) if function in REFERENCE_FUNCTIONS:
+                return self._reference(REFERENCE_FUNCTIONS[function], [self.add(each, slots) for each in arguments])
             case Call(function=function, arguments=arguments):
                 slot = self.add(arguments[0], slots)
                 for argument in arguments[1:]:
                     slot = self.apply(function, slot, self.add(argument, slots))
                 return slot if len(arguments) > 1 else self.apply(function, slot)
+
+    def _reference(self, function: ReferenceFunction, given: Sequence[int]) -> int:
+        left_out = function.defaults[len(function.defaults) - len(function.arguments) + len(given) :]
+        slots = dict(zip(function.arguments, [*given, *map(self.constant, left_out)], strict=True))
+        for text in function.steps:
+            step = parse_equation(text, STEPS)
+            slot = slots[step.target.name] = self.add(step.expression, slots)
+        self.ranges += [(function.name, each, slots[each.name]) for each in function.ranges]
+        return slot
 
     def _folded(self, step: Step) -> int:
         known = [value for slot in step.arguments if (value := self.known(slot)) is not None]

@@ -1,6 +1,6 @@
 """The syntax tree of an expression. Sums and products are flat, so a thousand terms are one level deep."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from mugui.problems import Span
@@ -63,16 +63,26 @@ def has_quantities(node: Node) -> bool:
     return any(isinstance(leaf, Number) and leaf.unit for leaf in leaves(node))
 
 
+def functions_in(node: Node) -> Iterator[str]:
+    if isinstance(node, Call):
+        yield node.function
+    for part in parts_of(node):
+        yield from functions_in(part)
+
+
+def parts_of(node: Node) -> Sequence[Node]:
+    match node:
+        case Sum(terms=parts) | Product(factors=parts):
+            return [part for _, part in parts]
+    return node.arguments if isinstance(node, Call) else ()
+
+
 def leaves(node: Node) -> Iterator[Name | Number]:
     pending = [node]
     while pending:
-        match pending.pop():
-            case Name() | Number() as leaf:
-                yield leaf
-            case Sum(terms=parts) | Product(factors=parts):
-                pending += [part for _, part in reversed(parts)]
-            case Call(arguments=arguments):
-                pending += reversed(arguments)
+        if isinstance(part := pending.pop(), Name | Number):
+            yield part
+        pending += reversed(parts_of(part))
 
 
 def affine(node: Node, factor: float, offset: float = 0.0) -> Node:

@@ -1,10 +1,12 @@
 """The inputs at one test point, each with its distribution."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import contextlib
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from mugui.arrays import Array, frozen
 from mugui.distributions import series
 from mugui.distributions.base import Distribution
 from mugui.distributions.family import Family, Field, Link, ParameterError, Parameters, TooFewReadings
@@ -12,15 +14,17 @@ from mugui.distributions.registry import FIELDS
 from mugui.document import cells, jobs
 from mugui.document.budget import Budget
 from mugui.document.entries import LARGEST, READERS, family_of, form_and_misfits, stated_dof, why_no_family, width
+from mugui.document.layers import Layered, input_under
+from mugui.document.table import Value
 from mugui.document.traceability import with_drift
-from mugui.document.views import AT_POINTS, Contents, InputEntry
+from mugui.document.views import Contents, InputEntry, Layer, ModelEntry, Point
 from mugui.expressions.parser import is_name
 from mugui.expressions.specifications import specification
-from mugui.expressions.specifications.amounts import NoOwnValue, Subject
+from mugui.expressions.specifications.amounts import NoOwnValue, one_number
 from mugui.expressions.units import are_alike, parse_unit
-from mugui.problems import BudgetError, Notice, Place, Problem, TextError, awaited, listed, refuse, suggestion
+from mugui.preparation.scope import Scope, Shared
+from mugui.problems import BudgetError, Place, Problem, TextError, awaited, listed, refuse
 
-_LONGEST_CHAIN = 100
 _MOST_JOINT_READINGS = 500
 """Each adds steps to every trial."""
 
@@ -29,7 +33,7 @@ _MOST_JOINT_READINGS = 500
 class Input:
     name: str
     entry: InputEntry
-    """As in the budget, with the point's value or readings put in."""
+    """As in the budget, with what the section and the point replace."""
     family: Family
     parameters: Parameters
     distribution: Distribution
@@ -59,59 +63,55 @@ def threshold_input(budget: Budget, name: str) -> str | None:
     return other if other in budget.inputs else None
 
 
-class Inputs:
-    """What is the same at every point."""
-
-    def __init__(self, budget: Budget) -> None:
-        self.budget = budget
-        self.units = {name: budget.input(name).unit for name in budget.inputs}
-        self.converts = budget.model.units != "labels"
+class Inputs(Shared):
+    def __init__(self, budget: Budget, is_survey: bool = False) -> None:
+        """A survey of all points for `largest` must not start another."""
+        super().__init__(budget)
+        self.is_survey = is_survey
         self._largest: dict[str, float] = {}
-        self.invariant: dict[str, Input] = {}
-        """Those that have been resolved, and that no point can change."""
+        self._points: dict[int, PointInputs] = {}
 
     def at(self, index: int) -> "PointInputs":
-        return PointInputs(self, index)
+        if index not in self._points:
+            self._points[index] = PointInputs(self, index)
+        return self._points[index]
 
     def largest(self, name: str) -> float:
-        """The greatest magnitude of an input's estimate over the points. 0 marks a correction."""
-        if name not in self.units:  # Defined by an equation.
-            return 0.0
+        """The greatest magnitude of an estimate over the points. 0 marks a correction."""
         if name not in self._largest:
-            estimates = [0.0]
-            for index in range(self.budget.point_count):
-                with cells.collecting([]):
-                    estimates.append(abs(PointInputs(self, index, is_survey=True).estimate(name)))
+            estimates, is_named = [0.0], any(name in entries for entries in self.budget.named)
+            for index in range(self.budget.point_count if is_named else 0):
+                with cells.collecting([]), contextlib.suppress(TextError):
+                    if name in (scope := self._survey.at(index)).units:
+                        estimates.append(abs(one_number(scope.value(name), name)))
             self._largest[name] = max(estimates)
         return self._largest[name]
 
+    @cached_property
+    def _survey(self) -> "Inputs":
+        return Inputs(self.budget, is_survey=True)
 
-class PointInputs:
+
+class PointInputs(Scope):
     """Resolves each input when it is first asked for, since a width may refer to another input's estimate."""
 
-    def __init__(self, shared: Inputs, index: int, is_survey: bool = False) -> None:
-        """A survey of all points for `Inputs.largest` must not start another."""
-        self._is_survey = is_survey
-        self._shared = shared
-        self._budget = shared.budget
-        self._index = index
-        self._point = shared.budget.point(index)
+    def __init__(self, shared: Inputs, index: int) -> None:
+        super().__init__(shared, index)
+        self._inputs = shared
+        self._entries: dict[str, Layered[InputEntry]] = {}
         self._resolved: dict[str, Input | BudgetError] = {}
-        self._pending: list[Place] = []
         self._specifying: set[str] = set()
         """The inputs with figures that are text, and so may refer to others."""
-        self.notices: list[Notice] = []
-        """On how specifications were read."""
+
+    @property
+    def names(self) -> list[str]:
+        """Of the model's inputs. A bench column or a derived figure in an equation is a constant among them."""
+        return [*self.budget.inputs, *self.setup.in_equations]
 
     def all(self, problems: list[Problem]) -> dict[str, Input]:
         """Those that are sound; the faults of the others go to `problems`."""
-        for key in AT_POINTS.values():
-            for name in self._point.table(key):
-                if name not in self._budget.inputs:
-                    message = f"There is no input '{name}'.{suggestion(name, self._budget.inputs)}"
-                    problems.append(Problem((Contents.points, self._index, key, name), message))
         found = {}
-        for name in self._budget.inputs:
+        for name in self.names:
             with cells.collecting(problems):
                 found[name] = self.input(name)
         return found
@@ -119,7 +119,8 @@ class PointInputs:
     def input(self, name: str) -> Input:
         if name not in self._resolved:
             try:
-                self._resolved[name] = self._shared.invariant.get(name) or self._resolve(name)
+                shared = None if name in self.point.table(Layer.inputs) else self.setup.invariant.get(name)
+                self._resolved[name] = shared or self._resolve(name)
             except BudgetError as error:
                 self._resolved[name] = error
         if isinstance(outcome := self._resolved[name], BudgetError):
@@ -127,14 +128,14 @@ class PointInputs:
         return outcome
 
     def estimate(self, name: str) -> float:
-        entry = self._entry(name)
+        entry = self._layered(name).entry
         if InputEntry.value in entry:
             return self._read(name, entry, FIELDS[InputEntry.value])
         family = family_of(entry)
-        if family and not family.name:  # Known without the pooled standard deviation, which may refer to it.
-            readings = cells.readings(entry.readings, self._place(name, InputEntry.readings))
-            if len(readings):
-                return series.mean(readings)
+        # Known without the pooled standard deviation, which may refer to it.
+        if family and not family.name and len(readings := self._readings(name, entry)):
+            self._check_count(name, entry, readings)
+            return series.mean(readings)
         return (
             0.0
             if family
@@ -143,67 +144,98 @@ class PointInputs:
             else self.input(name).estimate
         )
 
-    def subject(self, name: str, unit: str, own_value: Callable[[], float], resolution: Callable[[], float]) -> Subject:
-        def notify(code: str, text: str) -> None:
-            self.notices.append(Notice(code, f"{name}: {text}"))
+    def _layered(self, name: str) -> Layered[InputEntry]:
+        if name not in self._entries:
+            budget = self.budget
+            if name in self.setup.in_equations and name not in budget.inputs:
+                return Layered(self._as_constant(name), {})
+            found = input_under(budget, self.layers, name, with_drift(budget, name))
+            if name in budget.read_at_points and found.entry.keys().isdisjoint(
+                (InputEntry.readings, InputEntry.distribution)
+            ):
+                found = replace(found, entry=found.entry.put(InputEntry.readings, ()))
+            self._entries[name] = found
+        return self._entries[name]
 
-        return Subject(unit, self._shared.units, self.estimate, own_value, resolution, self._shared.converts, notify)
-
-    def _entry(self, name: str) -> InputEntry:
-        entry = with_drift(self._budget, name)
-        for key, at_point in AT_POINTS.items():
-            if name in (replacements := self._point.table(at_point)):
-                entry = entry.put(key, replacements[name])
-        if (
-            name in self._budget.read_at_points
-            and InputEntry.readings not in entry
-            and InputEntry.distribution not in entry
-        ):
-            return entry.put(InputEntry.readings, ())
-        return entry
+    def _as_constant(self, name: str) -> InputEntry:
+        own = self.setup.bench[name] if name in self.setup.bench else self.setup.derived[name]
+        self._specifying.add(name)
+        with cells.at((Contents.model, ModelEntry.equations)):
+            figures: dict[str, Value] = {
+                InputEntry.value: one_number(self.value(name), name),
+                InputEntry.unit: self.unit_text(name),
+            }
+        return InputEntry(
+            {InputEntry.description: own.description, InputEntry.distribution: "constant", **figures}, own.path
+        )
 
     def _place(self, name: str, key: str) -> Place:
         """Where the user can mend this key."""
-        at_point = AT_POINTS.get(key, "")
-        awaited = key == InputEntry.readings and self._budget.points and not self._budget.input(name).get(key)
-        if name in self._point.table(at_point) or awaited:
-            return Contents.points, self._index, at_point, name
-        return Contents.inputs, name, key
+        layered = self._layered(name)
+        if key == InputEntry.readings and self.budget.has_points and not layered.entry.get(key):
+            return self.point.at(Point.readings, name)
+        return layered.place(key)
+
+    def _readings(self, name: str, entry: InputEntry) -> Array:
+        place = self._place(name, InputEntry.readings)
+        if not (formula := entry.readings_formula):
+            return cells.readings(entry.readings, place)
+        self._specifying.add(name)
+        with cells.at(place, formula):
+            subject = self.subject(name, entry.unit)
+            found = self.remembered(
+                name, lambda: specification.figure(formula, subject, "position"), InputEntry.readings
+            )
+        return frozen(np.atleast_1d(found))
+
+    def _check_count(self, name: str, entry: InputEntry, readings: Array) -> None:
+        if entry.count is not None:
+            with cells.at(self._place(name, InputEntry.count)):
+                cells.check_count(len(readings), cells.count(entry.count), self._place(name, InputEntry.readings))
+
+    def _plain(self, name: str, entry: InputEntry, key: str) -> Value:
+        if not isinstance(written := entry[key], str):
+            return written
+        self._specifying.add(name)
+        with cells.at(self._place(name, key), written):
+            return self.plain(written)
 
     def _resolve(self, name: str) -> Input:
         if not is_name(name):
             raise refuse((Contents.inputs, name), "A name starts with a letter and has only letters, digits and '_'.")
-        entry = self._entry(name)
+        entry = self._layered(name).entry
         family = family_of(entry)
         if family is None:
-            raise refuse((Contents.inputs, name, InputEntry.distribution), why_no_family(entry))
+            raise refuse(self._place(name, InputEntry.distribution), why_no_family(entry))
         form, misfits = form_and_misfits(family.name, tuple(entry))
         problems = [Problem(self._place(name, key), message) for key, message in misfits.items()]
         numbers, texts, readings = {}, {}, np.empty(0)
         link = None
-        if family.unit and self._shared.units[name] not in ("", family.unit):
+        if family.unit and entry.unit not in ("", family.unit):
             message = f"The {family.name} distribution is in {family.unit}. Change the unit to that."
-            problems.append(Problem((Contents.inputs, name, InputEntry.unit), message))
+            problems.append(Problem(self._place(name, InputEntry.unit), message))
         for field in form.fields:
             with cells.collecting(problems):
                 if field.kind == "threshold" and field.key in entry:
                     link = self._link(name, entry, field, len(np.unique(readings)))
                 if field.kind == "readings" and field.key in entry:
-                    readings = cells.readings(entry[field.key], self._place(name, field.key))
+                    readings = self._readings(name, entry)
                 elif field.kind == "text" and field.key in entry:
                     texts[field.key] = entry.text(field.key)
                 elif field.key in entry:
                     numbers[field.key] = self._read(name, entry, field)
         if entry.count is not None and not problems:
-            with cells.collecting(problems), cells.at(entry.at(InputEntry.count)):
-                if InputEntry.readings not in form.keys:
-                    raise TextError("Only an input with readings has a count.")
-                cells.check_count(len(readings), cells.count(entry.count), self._place(name, InputEntry.readings))
+            if InputEntry.readings not in form.keys:
+                raise refuse(self._place(name, InputEntry.count), "Only an input with readings has a count.")
+            self._check_count(name, entry, readings)
         resolution = None
         with cells.collecting(problems):
             resolution = self._resolution(name, entry) if InputEntry.resolution in entry else None
         with cells.collecting(problems):
-            if (dof := stated_dof(entry, (Contents.inputs, name))) is not None:
+            stated = {
+                key: self._plain(name, entry, key) for key in (InputEntry.dof, InputEntry.reliability) if key in entry
+            }
+            if stated and (dof := stated_dof(InputEntry(stated), self._place(name, [*stated][-1])[:-1])) is not None:
                 numbers["dof"] = dof
         if problems:
             raise BudgetError(*problems)
@@ -213,33 +245,35 @@ class PointInputs:
         try:
             distribution = family.build(parameters)
         except ParameterError as error:
-            fault = awaited if isinstance(error, TooFewReadings) else refuse
+            fault = awaited if isinstance(error, TooFewReadings) and not entry.readings_formula else refuse
             raise fault(self._place(name, error.key), str(error)) from None
         dof = distribution.dof if family.dof_is_shape else numbers.get("dof", distribution.dof)
         found = Input(name, entry, family, parameters, distribution, dof, resolution)
-        if not any(
-            name in names for names in (self._budget.assigned_at_points, self._budget.read_at_points, self._specifying)
-        ):
-            self._shared.invariant[name] = found
+        varying = (
+            self.budget.assigned_at_points,
+            self.budget.read_at_points,
+            self._specifying,
+            self.point.table(Layer.inputs),
+        )
+        if not any(name in names for names in varying):
+            self.setup.invariant[name] = found
         return found
 
     def _link(self, name: str, entry: InputEntry, field: Field, different_readings: int) -> Link | None:
         """None for a threshold that is a fixed figure."""
-        place, other = self._place(name, field.key), threshold_input(self._budget, name)
+        place, other = self._place(name, field.key), threshold_input(self.budget, name)
         if other is None:
-            for mentioned in specification.mentions(
-                entry.text(field.key), self._shared.units[name], self._shared.units
-            ):
-                if self._budget.input(mentioned).distribution != "constant" and (mentioned in self._budget.inputs):
+            for mentioned in specification.mentions(entry.text(field.key), self.units[name], self.units):
+                if self.budget.input(mentioned).distribution != "constant" and (mentioned in self.budget.inputs):
                     raise refuse(place, f"A formula would lose the uncertainty of {mentioned}. Give its name alone.")
             return None
-        if InputEntry.threshold in self._budget.input(other):
+        if InputEntry.threshold in self.budget.input(other):
             raise refuse(place, f"{other} has a threshold itself, and no upper limit. Name an input that has limits.")
         self._read(name, entry, field)  # Refuses units that do not convert.
-        distribution, units = self.input(other).distribution, self._shared.units
+        distribution, units = self.input(other).distribution, self.units
         if distribution.u and different_readings > _MOST_JOINT_READINGS:
             raise refuse(place, f"With over {_MOST_JOINT_READINGS} different readings, the threshold must be exact.")
-        converts = self._shared.converts and units[name] and units[other]
+        converts = self.converts and units[name] and units[other]
         factor = parse_unit(units[other]).per(parse_unit(units[name])) if converts else 1.0
         return Link(other, factor, factor * distribution.support[1])
 
@@ -249,7 +283,9 @@ class PointInputs:
             return value
         with cells.at(self._place(name, field.key), value):
             if field.kind not in ("position", "width", "threshold"):
-                return READERS[field.kind](value)
+                return READERS[field.kind](self._plain(name, entry, field.key))
+            if isinstance(value, tuple):
+                raise TextError("An input has one value. Only a planned bench column takes a list.")
             if isinstance(value, str):
                 value = self._specified(name, entry, field, value)
             if field.kind == "width":
@@ -259,23 +295,13 @@ class PointInputs:
             return figure
 
     def _specified(self, name: str, entry: InputEntry, field: Field, text: str) -> float:
-        place = self._place(name, field.key)
-        if place in self._pending:
-            raise TextError(f"This depends on itself: the estimate of {name} is needed to work it out.")
-        if len(self._pending) > _LONGEST_CHAIN:
-            raise TextError(f"This ends a chain of over {_LONGEST_CHAIN} inputs that refer to one another.")
-        subject = self.subject(
-            name, self._shared.units[name], lambda: self._own_value(name), lambda: self._resolution(name, entry)
-        )
-        self._pending.append(place)
+        subject = self.subject(name, entry.unit, lambda: self._own_value(name), lambda: self._resolution(name, entry))
+        read = specification.magnitude if field.kind == "width" else specification.position
         self._specifying.add(name)
-        try:
-            return (specification.magnitude if field.kind == "width" else specification.position)(text, subject)
-        finally:
-            self._pending.pop()
+        return self.remembered(name, lambda: read(text, subject), field.key)
 
     def _own_value(self, name: str) -> float:
-        if (value := self.estimate(name)) or self._is_survey or self._shared.largest(name):
+        if (value := self.estimate(name)) or self._inputs.is_survey or self._inputs.largest(name):
             return value
         meant = [f"'… of {other}'" for other in self._likely_wholes(name)] or ["'… of NAME'"]
         raise NoOwnValue(
@@ -284,9 +310,9 @@ class PointInputs:
 
     def _likely_wholes(self, name: str) -> list[str]:
         """The inputs that a correction's '% of reading' may mean, those with readings first."""
-        units, read = self._shared.units, jobs.read_inputs(self._budget)
+        units, read = self.setup.input_units, jobs.read_inputs(self.budget)
         alike = [other for other in units if other != name and are_alike(units[other], units[name])][:50]
-        found = [other for other in alike if other in read or self._shared.largest(other)]
+        found = [other for other in alike if other in read or self._inputs.largest(other)]
         return sorted(found, key=lambda other: other not in read)[:3]
 
     def _resolution(self, name: str, entry: InputEntry) -> float:

@@ -1,18 +1,17 @@
 """How each result is to be stated, at one test point."""
 
 from dataclasses import dataclass
-from typing import NoReturn
 
 from mugui.distributions.student import coverage_probability
 from mugui.document import cells
 from mugui.document.budget import Budget
 from mugui.document.entries import width
-from mugui.document.table import Table
+from mugui.document.layers import Layered, result_under
 from mugui.document.views import Contents, CoverageEntry, ResultEntry
 from mugui.expressions.specifications import specification
-from mugui.preparation.inputs import PointInputs
+from mugui.preparation.scope import Scope
 from mugui.preparation.tolerances import Tolerance, tolerance_of
-from mugui.problems import Place, TextError, refuse, suggestion
+from mugui.problems import TextError, refuse, suggestion
 
 STATED_METHODS = ("gum", "mc", "bayes")
 INTERVALS = ("symmetric", "shortest")
@@ -64,52 +63,49 @@ def coverage_of(budget: Budget) -> Coverage:
     return Coverage(min(coverage_probability(k), _HIGHEST_PROBABILITY), k)
 
 
-def measurand_of(budget: Budget, name: str, unit: str, inputs: PointInputs) -> Measurand:
-    entry, place = budget.result(name), (Contents.results, name)
-    figures = _Figures(entry, place, unit, inputs)
+def measurand_of(name: str, unit: str, scope: Scope) -> Measurand:
+    budget, layered = scope.budget, result_under(scope.budget, scope.layers, name)
+    entry, figures = layered.entry, _Figures(layered, unit, scope)
     for shown in entry.show:
-        if shown not in budget.inputs:
-            raise refuse((*place, ResultEntry.show), f"There is no input '{shown}'.{suggestion(shown, budget.inputs)}")
-    method = cells.choice(entry, ResultEntry.method, STATED_METHODS, place)
+        if not any(shown in each for each in (budget.inputs, budget.bench, budget.derived)):
+            raise refuse(
+                layered.place(ResultEntry.show), f"There is no input '{shown}'.{suggestion(shown, scope.units)}"
+            )
     return Measurand(
         name=name,
         description=entry.description,
         unit=unit,
-        method=method,
-        interval=cells.choice(entry, ResultEntry.interval, INTERVALS, place, default=""),
-        rounding=cells.choice(entry, ResultEntry.rounding, ROUNDINGS, place),
-        resolution=figures.width(ResultEntry.resolution),
+        method=layered.choice(ResultEntry.method, STATED_METHODS),
+        interval=layered.choice(ResultEntry.interval, INTERVALS, default=""),
+        rounding=layered.choice(ResultEntry.rounding, ROUNDINGS),
+        resolution=None if scope.point.has_no_result else figures.width(ResultEntry.resolution),
         show=entry.show,
-        cmc=figures.width(ResultEntry.cmc),
-        tolerance=tolerance_of(entry, place, figures.width, figures.position),
+        cmc=None if scope.point.has_no_result else figures.width(ResultEntry.cmc),
+        tolerance=None if scope.point.status else tolerance_of(layered, figures.width, figures.position, scope.plain),
     )
 
 
 class _Figures:
     """A result's widths and limits, which may be specifications."""
 
-    def __init__(self, entry: Table, place: Place, unit: str, inputs: PointInputs) -> None:
-        self._entry = entry
-        self._place = place
-        self._subject = inputs.subject(str(place[-1]), unit, self._own_value, self._digit)
+    def __init__(self, result: Layered[ResultEntry], unit: str, scope: Scope) -> None:
+        self._result = result
+        self._subject = scope.subject(str(result.entry.path[-1]), unit, resolution=self._digit)
         self._reading = ""
 
     def width(self, key: str) -> float | None:
-        if (value := self._entry.get(key)) is None:
+        if (value := self._result.entry.get(key)) is None:
             return None
         self._reading = key
-        with cells.at((*self._place, key), value):
+        with cells.at(self._result.place(key), value):
             return width(specification.magnitude(value, self._subject) if isinstance(value, str) else value)
 
     def position(self, key: str) -> float | None:
-        if (value := self._entry.get(key)) is None:
+        if (value := self._result.entry.get(key)) is None:
             return None
         self._reading = key
-        with cells.at((*self._place, key), value):
+        with cells.at(self._result.place(key), value):
             return specification.position(value, self._subject) if isinstance(value, str) else cells.number(value)
-
-    def _own_value(self) -> NoReturn:
-        raise TextError("Say what this is a share of, as in '0.05 % of V_set'.")
 
     def _digit(self) -> float:
         if self._reading == ResultEntry.resolution or (resolution := self.width(ResultEntry.resolution)) is None:

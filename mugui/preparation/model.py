@@ -2,21 +2,24 @@
 
 import graphlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from mugui.document import cells
-from mugui.document.budget import Budget
 from mugui.document.equations import parsed_equations, result_names
-from mugui.document.views import Contents, InputEntry, ModelEntry, ResultEntry
+from mugui.document.layers import sensitivity_under
+from mugui.document.views import Contents, InputEntry, ModelEntry
 from mugui.expressions.decibels import as_level, is_decibel
 from mugui.expressions.dimensions import AmbiguousTemperature, Converter, Measured, measured_input
 from mugui.expressions.parser import is_name
 from mugui.expressions.program import Builder, Program
-from mugui.expressions.tree import Name, Node, Sum, names_in
-from mugui.expressions.units import ONE, Unit, parse_unit
-from mugui.preparation.inputs import Input, Inputs, threshold_input
+from mugui.expressions.reference.function import Range
+from mugui.expressions.tree import Name, Node, Number, Sum, has_quantities, leaves, names_in
+from mugui.expressions.units import ONE, Unit, conversion, parse_unit
+from mugui.preparation.inputs import Input, Inputs, PointInputs, threshold_input
 from mugui.preparation.scaling import double_conversions
+from mugui.preparation.setup import Setup
 from mugui.preparation.thresholds import joint_slot
 from mugui.problems import BudgetError, Notice, Place, Problem, TextError, listed, refuse, suggestion
 
@@ -38,6 +41,12 @@ class Compiled:
     """The slot of each result, in its own unit."""
     equations: Sequence[tuple[Definition, int]]
     """With their slots, in the order of evaluation."""
+    ranges: Sequence[tuple[Definition, str, Range, int]]
+    """What the reference functions ask of the figures in these slots."""
+
+    @cached_property
+    def needed(self) -> frozenset[int]:
+        return frozenset(self.program.needed_for(self.outputs.values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,56 +65,126 @@ class Model:
         for each in linked:
             if link := each.parameters.link:
                 slots[each.name] = joint_slot(builder, each, slots[each.name], slots[link.name])
+        ranges: list[tuple[Definition, str, Range, int]] = []
         for definition in self.definitions:
             slots[definition.name] = builder.add(definition.expression, slots)
+            ranges += [(definition, *each) for each in builder.ranges[len(ranges) :]]
         outputs = {name: builder.add(node, slots) for name, node in self.outputs.items()}
         equations = [(definition, slots[definition.name]) for definition in self.definitions]
-        return Compiled(builder.program(), outputs, equations)
+        return Compiled(builder.program(), outputs, equations, ranges)
 
 
-def build_model(inputs: Inputs) -> Model:
-    budget, problems = inputs.budget, list[Problem]()
-    cells.choice(budget.model, ModelEntry.units, ("convert", "labels"), (Contents.model,))
-    names = result_names(budget)
-    stated = {name: budget.result(name).unit for name in [*names, *budget.results]}
-    units = _parsed_units(inputs.units if inputs.converts else {}, Contents.inputs, problems)
-    targets = _parsed_units(stated if inputs.converts else {}, ModelEntry.results, problems)
-    definitions = _ordered(budget, names, problems) if budget.has_equations else []
+class Models:
+    """One for all the points that have the same units and sensitivities."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs = inputs
+        self._built: dict[Hashable, tuple[Model, Compiled] | BudgetError] = {}
+        self._keys: dict[Setup, Hashable] = {}
+
+    def at(self, index: int) -> tuple[Model, Compiled]:
+        scope = self._inputs.at(index)
+        if (setup := scope.setup) not in self._keys:
+            self._keys[setup] = *setup.input_units.values(), *setup.result_units.values(), *_constants(scope).items()
+        sensitivities = _sensitivities(scope)
+        if (key := (self._keys[setup], *sensitivities.items())) not in self._built:
+            try:
+                model = _build(scope, sensitivities, self._inputs.largest)
+                self._built[key] = model, model.compile()
+            except BudgetError as error:
+                self._built[key] = error
+        if isinstance(outcome := self._built[key], BudgetError):
+            raise BudgetError(*outcome.problems)
+        return outcome
+
+
+def _constants(scope: PointInputs) -> dict[str, Unit]:
+    """The units of the bench columns and derived figures that stand in the equations."""
+    with cells.at((Contents.model, ModelEntry.equations)):
+        if late := [
+            name for name in scope.setup.in_equations if name in scope.setup.derived and scope.follows_results(name)
+        ]:
+            raise TextError(f"{late[0]} follows from a result, so no equation can depend on it.")
+        return {name: scope.unit_of(name) if scope.converts else ONE for name in scope.setup.in_equations}
+
+
+def _sensitivities(scope: PointInputs) -> dict[str, float]:
+    """In result units per row unit, as the two are at this point."""
+    budget, found, problems = scope.budget, {}, list[Problem]()
+    result, result_unit = next(iter(scope.setup.result_units.items()), ("", ""))
+    for row in filter(budget.with_sensitivity.__contains__, budget.inputs):
+        entry, above, below = sensitivity_under(budget, scope.layers, row, result)
+        with cells.collecting(problems), cells.at(entry.at(InputEntry.sensitivity), entry.sensitivity):
+            if entry.sensitivity is None:
+                continue
+            if budget.has_equations:
+                raise TextError(
+                    "The equations give the sensitivities. Remove this one, or put the factor in the equation."
+                )
+            figure = cells.number(
+                scope.plain(entry.sensitivity, f"({above})/({below or 1})" * bool(above and scope.converts))
+            )
+            found[row] = (
+                figure
+                * conversion(above or result_unit, result_unit)
+                / conversion(below or scope.units[row], scope.units[row])
+            )
     if problems:
         raise BudgetError(*problems)
-    known = {"pi": Measured(Name("pi"))} | {name: measured_input(name, units.get(name, ONE)) for name in budget.inputs}
-    conversion = _Conversion(inputs, known, targets)
+    return found
+
+
+def _build(scope: PointInputs, sensitivities: Mapping[str, float], largest: Callable[[str], float]) -> Model:
+    budget, setup, problems = scope.budget, scope.setup, list[Problem]()
+    cells.choice(budget.model, ModelEntry.units, ("convert", "labels"), (Contents.model,))
+    names, stated = result_names(budget), setup.result_units
+    units = _parsed_units(scope, setup.input_units, Contents.inputs, problems) | _constants(scope)
+    targets = _parsed_units(scope, stated, Contents.results, problems)
+    definitions = _ordered(scope, names, problems) if budget.has_equations else []
+    if problems:
+        raise BudgetError(*problems)
+    known = {"pi": Measured(Name("pi"))} | {name: measured_input(name, units.get(name, ONE)) for name in scope.names}
+    converting = _Conversion(scope, known, targets, largest)
     if not definitions:
-        return conversion.table(names, stated)
-    return conversion.equations(definitions, names, stated)
+        return converting.table(names, stated, sensitivities)
+    return converting.equations(definitions, names, stated)
 
 
-def _parsed_units(texts: Mapping[str, str], table: str, problems: list[Problem]) -> dict[str, Unit]:
+def _unit_place(scope: PointInputs, table: str, name: str) -> Place:
+    own = [layer.at(table) for layer in scope.layers if InputEntry.unit in layer.table(table).table(name)]
+    return *(own[-1] if own else (table,)), name, InputEntry.unit
+
+
+def _parsed_units(scope: PointInputs, texts: Mapping[str, str], table: str, problems: list[Problem]) -> dict[str, Unit]:
     units = {}
     for name, text in texts.items():
-        if text:
-            with cells.collecting(problems), cells.at((table, name, InputEntry.unit)):
+        if text and scope.converts:
+            with cells.collecting(problems), cells.at(_unit_place(scope, table, name)):
                 units[name] = parse_unit(text)
     return units
 
 
-def _ordered(budget: Budget, results: Sequence[str], problems: list[Problem]) -> list[Definition]:
+def _ordered(scope: PointInputs, results: Sequence[str], problems: list[Problem]) -> list[Definition]:
     """The equations, each after those that it uses."""
+    budget, given = scope.budget, set(scope.names)
     equations = parsed_equations(budget, problems)
     if len(equations) < sum(bool(text.strip()) for text in budget.equations):
         return []
     defined: dict[str, Definition] = {}
     for index, equation in equations.items():
         name, place = equation.target.name, (Contents.model, ModelEntry.equations, index)
-        if name in defined or name in budget.inputs:
-            other = "defined by an earlier equation" if name in defined else "an input, so no equation can define it"
+        if name in defined or any(name in entries for entries in budget.named):
+            kind = "an input" if name in budget.inputs else "a name of the procedure's"
+            other = "defined by an earlier equation" if name in defined else f"{kind}, so no equation can define it"
             problems.append(Problem(place, f"{name} is {other}.", equation.text, equation.target.span))
         else:
             defined[name] = Definition(name, equation.expression, place, equation.text)
     for definition in defined.values():
         for use in names_in(definition.expression):
-            if use.name not in defined and use.name not in budget.inputs and use.name != "pi":
-                message = f"There is no input '{use.name}'.{suggestion(use.name, [*budget.inputs, *defined])}"
+            if use.name not in defined and use.name not in given and use.name != "pi":
+                message = f"There is no input '{use.name}'.{suggestion(use.name, [*scope.units, *defined])}"
+                if use.name in budget.bench or use.name in budget.derived:
+                    message = f"{use.name} does not belong to every section. Make it the value of a constant input."
                 problems.append(Problem(definition.place, message, definition.text, use.span))
     for name in results:
         if name not in defined and not problems:
@@ -114,10 +193,6 @@ def _ordered(budget: Budget, results: Sequence[str], problems: list[Problem]) ->
                     (Contents.model, ModelEntry.results), f"No equation defines '{name}'.{suggestion(name, defined)}"
                 )
             )
-    for name in budget.inputs:
-        if InputEntry.sensitivity in budget.input(name):
-            message = "The equations give the sensitivities. Remove this one, or put the factor in the equation."
-            problems.append(Problem((Contents.inputs, name, InputEntry.sensitivity), message))
     uses = {
         name: [use.name for use in names_in(each.expression) if use.name in defined] for name, each in defined.items()
     }
@@ -130,26 +205,28 @@ def _ordered(budget: Budget, results: Sequence[str], problems: list[Problem]) ->
 
 
 class _Conversion:
-    def __init__(self, inputs: Inputs, known: dict[str, Measured], targets: Mapping[str, Unit]) -> None:
-        self._inputs = inputs
-        self._budget = inputs.budget
+    def __init__(
+        self,
+        scope: PointInputs,
+        known: dict[str, Measured],
+        targets: Mapping[str, Unit],
+        largest: Callable[[str], float],
+    ) -> None:
+        self._scope = scope
+        self._budget = scope.budget
         self._known = known
         self._targets = targets
-        self._converter = Converter(known, inputs.largest)
+        self._converter = Converter(known, largest)
         self._notices: list[Notice] = []
 
     def equations(self, definitions: Sequence[Definition], names: Sequence[str], stated: Mapping[str, str]) -> Model:
         converted, outputs, units = [], {}, {}
-        unitless = not any(self._inputs.units.values())
+        unitless = not any(self._scope.units[name] for name in self._scope.names)
+        unitless = unitless and not any(has_quantities(each.expression) for each in definitions)
         for definition in definitions:
             name = definition.name
             try:
-                is_plain = unitless or not self._inputs.converts
-                measured = (
-                    Measured(definition.expression)
-                    if is_plain
-                    else self._converter.measure(definition.expression, definition.text)
-                )
+                measured = self._measured(definition, unitless)
             except TextError as error:
                 raise self._located(error, definition.place, definition.text) from None
             converted.append(replace(definition, expression=measured.node))
@@ -166,7 +243,15 @@ class _Conversion:
         self._note_unused(definitions, names)
         return self._model(converted, {name: outputs[name] for name in names}, units)
 
-    def table(self, names: Sequence[str], stated: Mapping[str, str]) -> Model:
+    def _measured(self, definition: Definition, unitless: bool) -> Measured:
+        if self._scope.converts and not unitless:
+            return self._converter.measure(definition.expression, definition.text)
+        for leaf in leaves(definition.expression):
+            if isinstance(leaf, Number) and leaf.unit:
+                raise TextError("Units are only labels in this budget, so a number takes none.", leaf.span)
+        return Measured(definition.expression)
+
+    def table(self, names: Sequence[str], stated: Mapping[str, str], sensitivities: Mapping[str, float]) -> Model:
         """Without equations, the one result is the sum of sensitivity × input."""
         name, rows = names[0], self._budget.inputs
         if len(names) > 1 or name in rows or not is_name(name):
@@ -176,15 +261,8 @@ class _Conversion:
             )
         if not rows:
             raise refuse((Contents.inputs,), "The budget is empty. Type an equation, or add an input.")
-        problems: list[Problem] = []
-        weighted: list[tuple[float, Node]] = []
-        for row in rows:
-            if (sensitivity := rows.table(row).get(InputEntry.sensitivity)) is not None:
-                with cells.collecting(problems), cells.at((Contents.inputs, row, InputEntry.sensitivity)):
-                    weighted.append((cells.number(sensitivity), Name(row)))
-        if problems:
-            raise BudgetError(*problems)
-        plain = [row for row in rows if InputEntry.sensitivity not in rows.table(row)]
+        weighted = [(sensitivity, Name(row)) for row, sensitivity in sensitivities.items()]
+        plain = [row for row in rows if row not in sensitivities]
         total, natural = self._sum_of_rows(name, plain)
         expression = Sum(((1.0, total), *weighted))
         definition = Definition(name, expression, (Contents.model,), f"{name} = the sum of sensitivity × input")
@@ -198,7 +276,7 @@ class _Conversion:
         wanted = self._targets.get(name, first)
         misfits = [
             Problem(
-                (Contents.inputs, row, InputEntry.unit),
+                _unit_place(self._scope, Contents.inputs, row),
                 f"{row} is {unit.described} and the result is {wanted.described}. "
                 "Give the row a unit that converts, or a sensitivity in result units per row unit.",
             )
@@ -216,7 +294,7 @@ class _Conversion:
         try:
             return self._converter.express(measured, target), str(target)
         except TextError as error:
-            raise self._located(error, (Contents.results, name, ResultEntry.unit), "") from None
+            raise self._located(error, _unit_place(self._scope, Contents.results, name), "") from None
 
     def _located(self, error: TextError, place: Place, text: str) -> BudgetError:
         """A question about temperatures is answered in the inputs' unit cells."""
@@ -246,7 +324,7 @@ class _Conversion:
             if name not in defined and self._budget.result(name):
                 raise refuse((Contents.results, name), f"The model has no result '{name}'.{suggestion(name, defined)}")
         notices = self._notices + [Notice("temperature-reading", text) for text in self._converter.explanations]
-        return Model(list(self._budget.inputs), definitions, outputs, units, notices)
+        return Model(self._scope.names, definitions, outputs, units, notices)
 
 
 def _converts(unit: Unit, wanted: Unit) -> bool:

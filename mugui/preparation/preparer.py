@@ -1,18 +1,22 @@
 """Prepares one point after another, doing once what they share."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from mugui.document import cells, traceability
 from mugui.document.budget import Budget
-from mugui.document.views import STAGES, Contents, Point
+from mugui.document.views import STAGES, STATUSES, Point
 from mugui.preparation.dependence import Cluster, clusters_of
-from mugui.preparation.inputs import Input, Inputs
+from mugui.preparation.findings import Findings, findings_at
+from mugui.preparation.inputs import Input, Inputs, PointInputs
 from mugui.preparation.measurands import Coverage, Measurand, coverage_of, measurand_of
-from mugui.preparation.model import Compiled, Model, build_model
-from mugui.problems import BudgetError, Notice, Problem
+from mugui.preparation.model import Compiled, Models
+from mugui.preparation.scope import Printed
+from mugui.preparation.setup import layer_problems, procedure_problems
+from mugui.problems import BudgetError, Notice, Problem, TextError
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,20 +45,21 @@ class Preparation:
     """Those that are sound."""
     problems: Sequence[Problem]
     point: PreparedPoint | None = None
+    """None also where its status says that it has no result."""
+    measurands: Mapping[str, Measurand] = field(default_factory=dict)
 
 
 class Preparer:
-    """Does once what all points share."""
+    """Does once what all points share. Threads may share it."""
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self._inputs = Inputs(budget)
-        self._problems: list[Problem] = []
-        self._model: tuple[Model, Compiled] | None = None
+        self._models = Models(self._inputs)
+        self._inputs.result_units = lambda index: self._models.at(index)[0].units
+        self._lock = threading.RLock()
+        self._problems = procedure_problems(budget)
         self._coverage: Coverage | None = None
-        with cells.collecting(self._problems):
-            model = build_model(self._inputs)
-            self._model = model, model.compile()
         with cells.collecting(self._problems):
             self._coverage = coverage_of(budget)
         self._standard_notices: list[Notice] = []
@@ -62,38 +67,53 @@ class Preparer:
             self._standard_notices = traceability.checked(budget)
 
     def prepare(self, index: int = 0) -> Preparation:
-        budget, problems = self.budget, list(self._problems)
-        resolver = self._inputs.at(index)
-        by_name = resolver.all(problems)
+        with self._lock:
+            return self._inputs.with_results(None, lambda: self._prepare(self._inputs.at(index)))
+
+    def findings(self, index: int, stated_at: Callable[[int], Mapping[str, Printed]]) -> Findings:
+        """`stated_at` gives a point's results, as far as their methods have been run."""
+        with self._lock:
+            return self._inputs.with_results(stated_at, lambda: findings_at(self._inputs.at(index)))
+
+    def _prepare(self, scope: PointInputs) -> Preparation:
+        budget, entry, problems = self.budget, scope.point, list[Problem]()
+        built, clusters, measurands = None, [], {}
+        with cells.collecting(problems):
+            built = self._models.at(scope.index)
+        problems += [*self._problems, *layer_problems(budget, entry)]
+        # What is missing at a point that was not measured is no fault.
+        of_figures = [] if entry.has_no_result else problems
+        by_name = scope.all(of_figures)
         inputs = list(by_name.values())
-        clusters, measurands = [], {}
         with cells.collecting(problems):
-            cells.choice(budget.point(index), Point.stage, STAGES, (Contents.points, index))
-        with cells.collecting(problems):
-            clusters = clusters_of(budget, inputs) if len(inputs) == len(budget.inputs) else []
-        if self._model is None or self._coverage is None:
+            cells.choice(entry, Point.stage, STAGES, entry.path)
+            cells.choice(entry, Point.status, STATUSES, entry.path, default="")
+        with cells.collecting(of_figures):
+            clusters = clusters_of(budget, inputs) if len(inputs) == len(scope.names) else []
+        if built is None or self._coverage is None:
             return Preparation(by_name, problems)
-        model, compiled = self._model
+        model, compiled = built
         for name in model.outputs:
             with cells.collecting(problems):
-                measurands[name] = measurand_of(budget, name, model.units[name], resolver)
-        if problems:
-            return Preparation(by_name, problems)
+                measurands[name] = measurand_of(name, model.units[name], scope)
+        if problems or entry.has_no_result:
+            return Preparation(by_name, problems, None, measurands)
         if linked := [each for each in inputs if (link := each.parameters.link) and by_name[link.name].u]:
             compiled = model.compile(linked)
+        problems = _faults_at_estimates(compiled, [each.estimate for each in inputs], scope.notify)
         notices = [*model.notices, *(notice for each in inputs for notice in each.distribution.caveats(each.name))]
-        notices = [*self._standard_notices, *notices, *resolver.notices, *_without_their_unit(inputs)]
+        notices = [*self._standard_notices, *notices, *scope.notices, *_without_their_unit(inputs)]
         if budget.caveat:
             notices.append(Notice("encoding", budget.caveat))
         point = PreparedPoint(inputs, compiled, clusters, self._coverage, measurands, notices)
-        problems = _undefined_at_estimates(point)
-        return Preparation(by_name, problems, None if problems else point)
+        return Preparation(by_name, problems, None if problems else point, measurands)
 
 
 def prepare(budget: Budget, index: int = 0) -> PreparedPoint:
     preparation = Preparer(budget).prepare(index)
     if preparation.point is None:
-        raise BudgetError(*preparation.problems)
+        unmeasured = Problem(budget.point(index).at(Point.status), "This point has no result.")
+        raise BudgetError(*preparation.problems or [unmeasured])
     return preparation.point
 
 
@@ -111,11 +131,18 @@ def _without_their_unit(inputs: Sequence[Input]) -> list[Notice]:
     ]
 
 
-def _undefined_at_estimates(point: PreparedPoint) -> list[Problem]:
-    program = point.model.program
-    values = program.values(point.estimates)
-    needed = set(program.needed_for(point.model.outputs.values()))
-    for definition, slot in point.model.equations:
+def _faults_at_estimates(
+    model: Compiled, estimates: Sequence[float], notify: Callable[[str, str], None]
+) -> list[Problem]:
+    values = model.program.values(estimates)
+    for definition, function, limits, slot in model.ranges:
+        try:
+            if not math.isnan(values[slot]):
+                limits.check(function, values[slot], notify)
+        except TextError as error:
+            return [error.at(definition.place)]
+    needed = model.needed
+    for definition, slot in model.equations:
         if slot in needed and not abs(values[slot]) < 1e300:
             cause = "is too large" if not math.isnan(values[slot]) else "has no value"
             message = (

@@ -22,9 +22,9 @@ def test_precedence(text, value):
 @pytest.mark.parametrize(
     ("text", "character", "cause"),
     [
-        *[("y = log(x)", 4, "ambiguous"), ("y = 2x", 5, "operator"), ("y = (a", 4, "never closed")],
+        *[("y = log(x)", 4, "ambiguous"), ("y = 2(x)", 5, "operator"), ("y = (a", 4, "never closed")],
         *[("y = 0,5*x", 5, "decimal point"), ("y = sqrt(0,5)", 10, "decimal point"), ("y = sqr(x)", 4, "'sqrt'")],
-        *[("y = a.b", 5, "cannot stand"), ("y = a +", 7, "text ends"), ("a + b", 2, "starts with")],
+        *[("y = a$b", 5, "cannot stand"), ("y = a +", 7, "text ends"), ("a + b", 2, "starts with")],
     ],
 )
 def test_errors_point_at_the_character(text, character, cause):

@@ -96,7 +96,7 @@ def test_an_uncertainty_converts_as_a_difference():
         ("y = a + b + c", "1 A, 1 V, 1 mV", "V", "character 5: 'a' is in A"),
         ("y = a*b", "1 V, 1 A", "Ω", "results.y.unit"),
         ("y = ln(a)", "1 V", None, "needs a pure number"),
-        ("y = a + 273.15", "20 °C", "K", "constant input"),
+        ("y = a + 273.15", "20 °C", "K", "a number takes one after it"),
         ("y = a", "20 °C", "°F", "point on the temperature scale or a difference"),
         ("y = a*b", "20 °C, 2 mV/K", "mV", "point on the temperature scale or a difference"),
         ("y = a + b", "1 dBm, 1 dBm", "dBm", "cannot be stated"),

@@ -9,7 +9,7 @@ from mugui.evaluation.summaries import bound_text
 from mugui.expressions import intervals
 from mugui.expressions.derivatives import expand
 from mugui.expressions.operations import OPERATIONS
-from mugui.expressions.parser import parse_expression
+from mugui.expressions.parser import STEPS, parse_expression
 from mugui.expressions.program import Builder
 from mugui.expressions.vectorised import ArrayProgram
 from mugui.methods.possibility.bounds import enclose
@@ -133,7 +133,7 @@ def test_ranges_hold_every_value_and_slope():
     ]
     for text in [*texts, "a/b", "a^b", "a^-2", "a^-3"]:
         builder = Builder(3)
-        output = builder.add(parse_expression(text, tuple(OPERATIONS)), {"a": 0, "b": 1, "c": 2})
+        output = builder.add(parse_expression(text, STEPS), {"a": 0, "b": 1, "c": 2})
         program, box = builder.program(), np.sort(generator.normal(size=(3, 1)) + generator.normal(size=(3, 2)))
         found = intervals.ranges(program, [tuple(side) for side in box], [output])
         points = generator.uniform(box[:, :1], box[:, 1:], (3, 200))

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from mugui.expressions import decibels, turns
+from mugui.expressions.formulas.evaluation import finite
+from mugui.expressions.formulas.names import Figure, Names
 from mugui.expressions.specifications.data_sheet_words import DIGITS, READING
 from mugui.expressions.specifications.terms import Amount
-from mugui.expressions.tree import Number
+from mugui.expressions.tree import Name, Number
 from mugui.expressions.units import HUMIDITY, RATIOS, Unit, factor_between, parse_unit
-from mugui.problems import Span, TextError, suggestion
+from mugui.problems import TextError
 
 _MARKS = {'"': ("in", "arcsec"), "'": ("ft", "arcmin")}
 """As a length and as an angle."""
@@ -24,17 +26,22 @@ class NoOwnValue(TextError):
 
 @dataclass(frozen=True)
 class Subject:
-    """The quantity that a specification is about, and the inputs that it may mention."""
+    """The quantity that a specification is about, and the names that it may mention."""
 
     unit: str
-    units: Mapping[str, str]
-    """Of every input, by name."""
-    estimate_of: Callable[[str], float]
+    names: Names
     own_value: Callable[[], float]
     """What a bare % is of. It raises TextError where there is no such value, and NoOwnValue for a correction."""
     resolution: Callable[[], float]
-    converts: bool = True
     notify: Callable[[str, str], None] = lambda _code, _text: None
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        return self.names.units
+
+    @property
+    def converts(self) -> bool:
+        return self.names.converts
 
 
 def counts_digits(unit: str, own: str) -> bool:
@@ -43,10 +50,12 @@ def counts_digits(unit: str, own: str) -> bool:
     return bool(DIGITS.fullmatch(unit))
 
 
-def require_input(name: str, subject: Subject, span: Span | None = None) -> None:
-    if name not in subject.units:
-        hint = suggestion(name, subject.units) or " Add it as a constant input."
-        raise TextError(f"There is no input '{name}'.{hint}", span)
+def one_number(value: Figure, text: str) -> float:
+    if isinstance(number := finite(value, text), float):
+        return float(number)
+    if len(number) != 1:
+        raise TextError(f"'{text}' is a list of {len(number)}, where one figure is needed. Take its mean, or its max.")
+    return float(number[0])
 
 
 def share_of_level(unit: str) -> TextError:
@@ -68,7 +77,7 @@ def worth(term: Amount, figure: float, subject: Subject, is_position: bool) -> f
     if whole.lower() in decibels.PER_DECADE:
         return _share_of_kind(unit, whole.lower(), figure, subject)
     if whole not in ("", READING):
-        require_input(whole, subject)
+        subject.names.require(Name(whole))
     if not unit.dimension and (term.unit in RATIOS or "/" in term.unit or whole):
         return _share_of_itself(term, unit, figure, subject)
     own = parse_unit(subject.unit)
@@ -138,7 +147,7 @@ def _whole(term: Amount, subject: Subject) -> str:
 
 def _share_of_input(ratio: str, name: str, figure: float, subject: Subject) -> float:
     unit, of = parse_unit(ratio), subject.units[name]
-    size = abs(subject.estimate_of(name))
+    size = abs(one_number(subject.names.value(name), name))
     if decibels.is_level(of) and not unit.dimension:
         raise share_of_level(of)
     if ratio == "dB" and (kind := decibels.kind_of(parse_unit(of))):

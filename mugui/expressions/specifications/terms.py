@@ -9,13 +9,13 @@ from functools import lru_cache
 from itertools import pairwise
 
 from mugui import limits
-from mugui.expressions.parser import Dialect, is_name, parse_expression
+from mugui.expressions.parser import FORMULAS, Dialect, is_name, parse_expression
 from mugui.expressions.specifications import data_sheet_words as words
 from mugui.expressions.tree import Node, Number
 from mugui.problems import Span, TextError
 from mugui.text.numbers import NUMBER, parse_number
 
-_NUMERICAL, _WITH_UNITS = Dialect(is_typeset=True), Dialect(has_quantities=True, is_typeset=True)
+_NUMERICAL, _WITH_UNITS = FORMULAS._replace(has_quantities=False), FORMULAS
 _PLUS_MINUS = r"±|\+/?[-−]"
 _SIGN = re.compile(r"(?<![0-9.][eE])(?<![*/^(,])(?<![*/^(,]\s)(?:±|\+/[-−]|\+|(?<=\s)[-−]|[-−](?=\s))")
 _SEPARATORS = re.compile(";"), re.compile(r"(?<![0-9]),|,(?![0-9])")
@@ -202,7 +202,7 @@ def _amount(text: str, sign: float, span: Span, figure: Node, after: int) -> Amo
     if of and not is_name(meaning):
         raise TextError(f"'{of}' is not the name of an input.")
     unit = rest[:unit_end].strip()
-    readings = [] if of or not unit else [(text, _NUMERICAL), (text, _WITH_UNITS)]
+    readings = [] if of or not unit else [(text, _WITH_UNITS), (text, _NUMERICAL)]
     if readings and (dot := re.search(r"[·⋅](?=\s*\w+$)", rest)):  # In µm/m·L the last dot is no part of the unit.
         readings.append((f"{text[: after + dot.start()]}*{text[after + dot.end() :]}", _WITH_UNITS))
     products = []
@@ -233,7 +233,7 @@ def _in_plain_signs(formula: str) -> str:
         r"(?<=[0-9⁰¹²³⁴-⁹])( ?)x(?= ?10[\^⁻]| [\w(])", r"\1*", formula.translate(str.maketrans("[]", "()"))
     )
     # A comma between digits is decimal, unless it can be one between a function's arguments.
-    if ";" in formula or not re.search(r"(?:max|min|hypot|atan2|Q)\s*\(", formula):
+    if ";" in formula or not re.search(r"\b(?!sqrt|abs|ln|log10|exp)[^\W0-9]\w*\s*\(", formula):
         formula = re.sub(r"(?<![\w.])[0-9]+,[0-9]+", lambda found: _with_point(found[0]), formula)
     elif ", " in formula and re.search(r"(?<![\w.])[0-9]+,[0-9]", formula):
         raise TextError("With decimal commas, put ; between the terms in the brackets.")

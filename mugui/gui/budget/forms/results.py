@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from mugui.document import edits
 from mugui.document.table import Value
-from mugui.document.views import Contents, ModelEntry, ResultEntry
+from mugui.document.views import RULE_KEYS, Contents, ModelEntry, ResultEntry
 from mugui.evaluation.evaluate import METHODS
 from mugui.evaluation.summaries import specifications_text
 from mugui.gui.editors import cell_text
@@ -15,7 +15,6 @@ from mugui.gui.editors.fields import ChoiceField, Chooser, LineField, Reader
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.layouts import caption, column, form, label, row, scrolling
 from mugui.preparation.measurands import STATED_METHODS
-from mugui.preparation.tolerances import RULE_KEYS
 from mugui.problems import Place
 
 _INTERVALS = {"": "The method's usual one", "symmetric": "Probabilistically symmetric", "shortest": "Shortest"}

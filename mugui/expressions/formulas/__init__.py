@@ -1,0 +1,1 @@
+"""Formulas: exact figures and lists, worked out from what is known at one point."""

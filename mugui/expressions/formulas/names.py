@@ -1,0 +1,55 @@
+"""What a formula can ask of its surroundings. This base knows no names."""
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+from mugui.arrays import Array
+from mugui.expressions.formulas.lookup_tables import Cell, LookupTable
+from mugui.expressions.tree import Name
+from mugui.expressions.units import Unit, parse_unit
+from mugui.problems import TextError, suggestion
+
+Figure = Cell | Array | tuple[Cell, ...]
+"""A number or a key, or a list of either."""
+
+
+class Names:
+    units: Mapping[str, str] = {}
+    """Of every name, as written."""
+    converts = True
+
+    def __init__(self) -> None:
+        self.compiled: dict[Hashable, Any] = {}
+        """Shared by all that have the same units."""
+
+    def require(self, name: Name) -> None:
+        if name.name not in self.units:
+            hint = suggestion(name.name, self.units) or " Add it as a constant input."
+            raise TextError(f"There is no input '{name.name}'.{hint}", name.span if any(name.span) else None)
+
+    def unit_of(self, name: str) -> Unit:
+        return parse_unit(self.units[name])
+
+    def is_input(self, name: str) -> bool:
+        return True
+
+    def value(self, name: str) -> Figure:
+        raise NotImplementedError
+
+    def expanded(self, name: str) -> float:
+        """A result's U."""
+        raise TextError(f"U(…) takes the name of a result, and {name} is none.")
+
+    def table(self, name: str) -> LookupTable:
+        raise TextError(f"There is no table '{name}'.")
+
+    def neighbours(self, which: slice) -> "list[Names]":
+        """The points of this section and stage."""
+        raise TextError("There are no points to go across.")
+
+    def once(self, key: Hashable, work: Callable[[], Figure]) -> Figure:
+        """What is the same at all the points of a section and stage."""
+        return work()
+
+    def notify(self, code: str, text: str) -> None:
+        """Of a notice."""

@@ -1,0 +1,119 @@
+"""A function given piece by piece, as operations: itself, its exact derivatives and its exact inverse."""
+
+import math
+import tomllib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from mugui.arrays import Array
+from mugui.expressions.operations import Operation
+from mugui.paths import RESOURCES
+
+_ORDERS = 3
+"""The GUM's second-order terms need the third derivative."""
+
+
+@cache
+def coefficients() -> dict[str, Any]:
+    return tomllib.loads((RESOURCES / "reference-functions.toml").read_text("utf-8"))
+
+
+@dataclass(frozen=True)
+class Piece:
+    """R(x) + P(x)·exp(Q(x)) of x(t). With dx/dt = c·exp(S(x)), its derivative has that form too."""
+
+    low: float
+    high: float
+    R: Sequence[float] = (0.0,)
+    P: Sequence[float] = (0.0,)
+    Q: Sequence[float] = (0.0,)
+    x: Callable[[Any], Any] = lambda t: t
+    c: float = 1.0
+    S: Sequence[float] = (0.0,)
+    """Only where R is 0."""
+
+    def __call__(self, t: Any) -> Any:
+        x = self.x(t)
+        return _horner(self.R, x) + (_horner(self.P, x) * np.exp(_horner(self.Q, x)) if any(self.P) else 0.0)
+
+    def derivative(self) -> "Piece":
+        factor = polynomial.polyadd(polynomial.polyder(self.P), polynomial.polymul(self.P, polynomial.polyder(self.Q)))
+        plain, exponent = self.c * polynomial.polyder(self.R), polynomial.polyadd(self.Q, self.S)
+        return replace(self, R=plain.tolist(), P=(self.c * factor).tolist(), Q=exponent.tolist())
+
+
+def _horner(terms: Sequence[float], x: Any) -> Any:
+    total = 0.0 * x
+    for term in reversed(terms):
+        total = total * x + term
+    return total
+
+
+class Curve:
+    """The first and last pieces go on beyond their ends, for the trials that stray there."""
+
+    def __init__(self, pieces: Sequence[Piece], rises_from: float | None = None) -> None:
+        self._pieces = {0: pieces}
+        self.low, self.high = pieces[0].low, pieces[-1].high
+        self.rises_from = self.low if rises_from is None else rises_from
+
+    def __call__(self, t: Any, order: int = 0) -> Any:
+        pieces = self._of_order(order)
+        if isinstance(t, float):
+            return float(next((piece for piece in pieces if t <= piece.high), pieces[-1])(t))
+        t = np.asarray(t, float)
+        values, which = np.empty_like(t), np.searchsorted([piece.high for piece in pieces[:-1]], t)
+        for index, piece in enumerate(pieces):
+            values[which == index] = piece(t[which == index])
+        return values
+
+    def inverse(self, value: Any) -> Any:
+        """Newton's steps from a table, which is good to a hundredth of a kelvin."""
+        t = np.interp(value, *self._table)
+        t = float(t) if isinstance(value, float) else t
+        for _ in range(3):
+            t = t - (self(t) - value) / self(t, 1)
+        return t
+
+    def operations(self, name: str) -> dict[str, Operation]:
+        """`name`, its derivatives `name_1` and so on, and `name_inverse`."""
+        names = [name, *(f"{name}_{order}" for order in range(1, _ORDERS + 1))]
+        slopes = [*(f"{each}(a)" for each in names[1:]), "ln(-1)"]
+        found = {
+            each: _operation(partial(self, order=order), slope, cache(partial(self._turning_points, order)))
+            for order, (each, slope) in enumerate(zip(names, slopes, strict=True))
+        }
+        return found | {f"{name}_inverse": _operation(self.inverse, f"1/{name}_1({name}_inverse(a))", tuple)}
+
+    def _of_order(self, order: int) -> Sequence[Piece]:
+        if order not in self._pieces:
+            self._pieces[order] = [piece.derivative() for piece in self._of_order(order - 1)]
+        return self._pieces[order]
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        t = np.linspace(self.rises_from, self.high, 4000)
+        return self(t), t
+
+    def _turning_points(self, order: int) -> list[float]:
+        """To within a hundredth of a kelvin, with both sides of each joint."""
+        t = np.linspace(self.low, self.high, 200_001)
+        turns = t[1:-1][np.diff(np.sign(self(t, order + 1)))[1:] != 0].tolist()
+        joints = [piece.high for piece in self._pieces[0][:-1]]
+        return [*turns, *joints, *(math.nextafter(each, math.inf) for each in joints)]
+
+
+def _operation(function: Callable[[Any], Any], slope: str, turning_points: Callable[[], Sequence[float]]) -> Operation:
+    def on_number(a: float) -> float:
+        with np.errstate(all="ignore"):
+            return float(function(float(a)))
+
+    def on_arrays(a: Array, out: Array | None = None) -> Any:
+        return function(a) if out is None else np.positive(function(a), out=out)
+
+    return Operation(on_number, on_arrays, (slope,), turning_points)

@@ -1,0 +1,1 @@
+"""What the guides and standards define."""

@@ -1,0 +1,27 @@
+"""The emf of thermocouples against a junction at 0 °C (IEC 60584-1), and its exact inverse."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from mugui.expressions.reference.curves import Curve, Piece, coefficients
+from mugui.expressions.reference.function import Range, ReferenceFunction
+
+
+def _piece(entry: dict[str, Any]) -> Piece:
+    height, steepness, centre = entry.get("b", (0.0, 0.0, 0.0))
+    low, high = entry["range"]
+    return Piece(low, high, entry["c"], (height,), (steepness * centre**2, -2 * steepness * centre, steepness))
+
+
+def _functions() -> Iterator[ReferenceFunction]:
+    for letter, entries in coefficients()["thermocouples"].items():
+        # Type B gives the same emf at two temperatures near that of a room.
+        curve, name = Curve([*map(_piece, entries)], 250.0 if letter == "B" else None), f"type_{letter}"
+        defined, operations = Range("t", curve.low, curve.high, "°C"), curve.operations(name)
+        yield ReferenceFunction(f"tc_emf_{letter}", {"t": "°C"}, "mV", (f"e = {name}(t)",), (defined,), (), operations)
+        # The slack is the rounding of the printed tables.
+        reached = Range("e", curve(curve.rises_from), curve(curve.high), "mV", slack=5e-4)
+        yield ReferenceFunction(f"tc_temperature_{letter}", {"e": "mV"}, "°C", (f"t = {name}_inverse(e)",), (reached,))
+
+
+FUNCTIONS = tuple(_functions())

@@ -1,0 +1,95 @@
+"""What a procedure finds at a point besides its results: the bench readings, the derived figures and the checks."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from mugui.document import cells
+from mugui.document.entries import width
+from mugui.document.views import EFFECTS, FAILS, BenchEntry, CheckEntry, DerivedEntry, belongs
+from mugui.expressions.formulas.evaluation import as_list
+from mugui.expressions.formulas.formula import holds
+from mugui.expressions.formulas.lookup_tables import Cell
+from mugui.expressions.specifications import specification
+from mugui.preparation.scope import NotStatedYet, Scope
+from mugui.problems import Notice, Problem, TextError
+
+
+@dataclass(frozen=True)
+class Exact:
+    """A bench column or a derived figure. It has no uncertainty."""
+
+    description: str
+    unit: str
+    value: Cell | tuple[Cell, ...]
+    resolution: float | None
+    is_derived: bool
+
+    @property
+    def cells(self) -> tuple[Cell, ...]:
+        return self.value if isinstance(self.value, tuple) else (self.value,)
+
+
+@dataclass(frozen=True)
+class Check:
+    description: str
+    passed: bool | None
+    """None while a figure that it needs is missing."""
+    decides: bool
+    """Whether it counts in the verdict. If not, it guards the work."""
+    row: int
+
+
+@dataclass(frozen=True)
+class Findings:
+    figures: Mapping[str, Exact] = field(default_factory=dict)
+    """Those that could be worked out."""
+    checks: Sequence[Check] = ()
+    problems: Sequence[Problem] = ()
+    notices: Sequence[Notice] = ()
+
+
+def findings_at(scope: Scope) -> Findings:
+    setup, point, problems, figures = scope.setup, scope.point, list[Problem](), {}
+    given = {*point.assigned, *scope.budget.section_of(point).assigned}
+    entries: dict[str, BenchEntry | DerivedEntry] = {**setup.bench, **setup.derived}
+    for name, entry in entries.items():
+        if name in given or not (isinstance(entry, BenchEntry) and entry.planned):
+            with cells.collecting(problems), cells.at(entry.path), contextlib.suppress(NotStatedYet):
+                figures[name] = _exact(scope, name, entry)
+    if point.has_no_result:
+        return Findings(figures)
+    rows = [(row, entry) for row, entry in enumerate(scope.budget.checks) if entry and belongs(entry, point.section)]
+    checks = [_check(scope, entry, row, problems) for row, entry in rows]
+    return Findings(figures, checks, problems, list(scope.notices))
+
+
+def _exact(scope: Scope, name: str, entry: BenchEntry | DerivedEntry) -> Exact:
+    found, unit, resolution = scope.value(name), scope.unit_text(name), entry.resolution
+    items = as_list(found)
+    if isinstance(entry, BenchEntry) and not entry.planned:  # As typed, with their trailing zeros.
+        typed = as_list(scope.budget.at(scope.readings_place(name)))
+        items = [each if isinstance(each, float) else read for each, read in zip(typed, items, strict=True)]
+    if resolution is not None:
+        with cells.at(entry.at(BenchEntry.resolution), resolution):
+            resolution = width(
+                specification.magnitude(resolution, scope.subject(name, unit))
+                if isinstance(resolution, str)
+                else resolution
+            )
+    value = items[0] if isinstance(found, float | str) else tuple(items)
+    return Exact(entry.description, unit, value, resolution, isinstance(entry, DerivedEntry))
+
+
+def _check(scope: Scope, entry: CheckEntry, row: int, problems: list[Problem]) -> Check:
+    passed = None
+    with (
+        cells.collecting(problems),
+        cells.at(entry.at(CheckEntry.condition), entry.condition),
+        contextlib.suppress(NotStatedYet),
+    ):
+        cells.choice(entry, CheckEntry.effect, EFFECTS, entry.path)
+        if not entry.condition:
+            raise TextError("The condition is missing.")
+        passed = holds(entry.condition, specification.context_of(scope.subject("", "")))
+    return Check(entry.description or entry.condition, passed, entry.effect in ("", FAILS), row)

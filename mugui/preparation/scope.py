@@ -1,0 +1,331 @@
+"""What each name comes to at one point: a bench column, a derived figure, an input's estimate or a stated result."""
+
+import contextlib
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Any, NoReturn, TypeVar
+
+from mugui.document import cells, layers
+from mugui.document.budget import Budget
+from mugui.document.table import Value
+from mugui.document.views import BenchEntry, DerivedEntry, InputEntry, Layer, Point
+from mugui.expressions.formulas.conversion import as_difference
+from mugui.expressions.formulas.formula import formula_for
+from mugui.expressions.formulas.lookup_tables import LookupTable
+from mugui.expressions.formulas.names import Figure, Names
+from mugui.expressions.operations import OPERATIONS
+from mugui.expressions.parser import FORMULAS, parse_expression
+from mugui.expressions.specifications import specification
+from mugui.expressions.specifications.amounts import Subject, one_number
+from mugui.expressions.tree import Name, functions_in, names_in
+from mugui.expressions.units import TEMPERATURE, Unit, parse_unit
+from mugui.preparation.setup import Setup, table_of
+from mugui.problems import BudgetError, Notice, Place, TextError, listed, refuse
+
+T = TypeVar("T")
+_LONGEST_CHAIN = 100
+
+
+class NotStatedYet(Exception):
+    """A formula needs a result whose method has not been run."""
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A result as it is printed."""
+
+    value: float
+    U: float
+
+
+class Shared:
+    """What the points of one budget share."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self.chain: list[tuple[int, str, str]] = []
+        """The figures that are being worked out, each for the one before it."""
+        self.once: dict[Hashable, Any] = {}
+        self.tables: dict[str, LookupTable] = {}
+        self.stated_at: Callable[[int], Mapping[str, Printed]] | None = None
+        """None while inputs and limits are worked out, since those cannot depend on a result."""
+        self.result_units: Callable[[int], Mapping[str, str]] = lambda _: {}
+        """As the model makes them."""
+        self._setups: dict[Hashable, Setup] = {}
+
+    def at(self, index: int) -> "Scope":
+        raise NotImplementedError
+
+    def setup_of(self, point: Point) -> Setup:
+        own = (*point.inputs.each(), *point.results.each()) if Layer.inputs in point or Layer.results in point else ()
+        key = point.section, *((name, entry.text(InputEntry.unit)) for name, entry in own if InputEntry.unit in entry)
+        if key not in self._setups:
+            self._setups[key] = Setup(self.budget, point.section, layers.layers_of(self.budget, point))
+        return self._setups[key]
+
+    def with_results(self, stated_at: Callable[[int], Mapping[str, Printed]] | None, work: Callable[[], T]) -> T:
+        before, self.stated_at = self.stated_at, stated_at
+        try:
+            return work()
+        finally:
+            self.stated_at = before
+
+    @cached_property
+    def groups(self) -> dict[tuple[str, bool], list[int]]:
+        """The points of each section and stage."""
+        found: dict[tuple[str, bool], list[int]] = {}
+        for index in range(self.budget.point_count):
+            point = self.budget.point(index)
+            found.setdefault((point.section, point.is_as_left), []).append(index)
+        return found
+
+
+class _Units(Mapping[str, str]):
+    """Some are only known once their formulas have been compiled."""
+
+    def __init__(self, scope: "Scope") -> None:
+        self._scope, setup = scope, scope.setup
+        self._kinds: tuple[Mapping[str, object], ...] = (
+            setup.input_units,
+            setup.bench,
+            setup.derived,
+            setup.result_units,
+        )
+
+    def __contains__(self, name: object) -> bool:
+        return any(name in kind for kind in self._kinds)
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for kind in self._kinds for name in kind)
+
+    def __len__(self) -> int:
+        return sum(map(len, self._kinds))
+
+    def __getitem__(self, name: str) -> str:
+        return self._scope.unit_text(name)
+
+
+class Scope(Names):
+    def __init__(self, shared: Shared, index: int) -> None:
+        self.shared, self.budget, self.index = shared, shared.budget, index
+        self.point = shared.budget.point(index)
+        self.setup, self.layers = shared.setup_of(self.point), layers.layers_of(shared.budget, self.point)
+        self.compiled, self.converts, self.units = self.setup.compiled, self.budget.model.converts, _Units(self)
+        self.notices: list[Notice] = []
+        self._known: dict[Hashable, Any] = {}
+
+    def estimate(self, name: str) -> float:
+        """Of an input."""
+        raise NotImplementedError
+
+    def subject(
+        self,
+        name: str,
+        unit: str,
+        own_value: Callable[[], float] | None = None,
+        resolution: Callable[[], float] | None = None,
+    ) -> Subject:
+        def notify(code: str, text: str) -> None:
+            self.notify(code, f"{name}: {text}")
+
+        return Subject(unit, self, own_value or _no_own_value, resolution or _no_digits, notify)
+
+    def plain(self, value: Value, unit: str = "") -> Value:
+        """A figure that is no specification, such as k, with a formula worked out."""
+        if not isinstance(value, str):
+            return value
+        try:
+            node = parse_expression(value, FORMULAS)
+        except TextError:
+            return value
+        if all(each in OPERATIONS for each in functions_in(node)) and not any(
+            each.name in self.units for each in names_in(node)
+        ):
+            return value
+        return one_number(specification.figure(value, self.subject("", unit), "position"), value)
+
+    def remembered(self, name: str, work: Callable[[], T], aspect: str = "") -> T:
+        """Its value or its fault is found once. An `aspect` is some other figure of that name than its value."""
+        if (key := (name, aspect) if aspect else name) not in self._known:
+            chain, link = self.shared.chain, (self.index, name, aspect)
+            if link in chain:
+                names = [each for each, _ in groupby(each for _, each, _ in chain[chain.index(link) :])]
+                names += [name] * (names[-1] != name or len(names) == 1)
+                raise TextError(f"This depends on itself, in a circle: {' → '.join(names)}.")
+            if len(chain) > _LONGEST_CHAIN and len({each[:2] for each in chain}) > _LONGEST_CHAIN:
+                raise TextError(f"This ends a chain of over {_LONGEST_CHAIN} figures that refer to one another.")
+            chain.append(link)
+            try:
+                self._known[key] = work()
+            except BudgetError as error:
+                self._known[key] = error
+            finally:
+                chain.pop()
+        if isinstance(outcome := self._known[key], BudgetError):
+            raise BudgetError(*outcome.problems)
+        return outcome  # type: ignore[no-any-return]
+
+    def require(self, name: Name) -> None:
+        for entries in (self.budget.bench, self.budget.derived):
+            if name.name in entries and name.name not in self.units:
+                raise TextError(f"{name.name} belongs only to {listed(entries.entry(name.name).sections)}.", name.span)
+        super().require(name)
+
+    def is_input(self, name: str) -> bool:
+        return name == "pi" or name in self.setup.input_units
+
+    def unit_text(self, name: str) -> str:
+        setup = self.setup
+        if name in setup.input_units:
+            return setup.input_units[name]
+        if name in setup.bench:
+            return setup.bench[name].unit
+        if name in setup.derived:
+            return setup.derived[name].unit or str(self.unit_of(name))
+        return setup.result_units[name] or self.shared.result_units(self.index).get(name, "")
+
+    def unit_of(self, name: str) -> Unit:
+        setup = self.setup
+        if name not in setup.derived or name in setup.input_units:
+            return parse_unit(self.unit_text(name))
+        if name not in setup.found_units:
+            setup.found_units[name] = self.remembered(name, lambda: self._derived_unit(setup.derived[name]), "unit")
+        return setup.found_units[name]  # type: ignore[no-any-return]
+
+    def value(self, name: str) -> Figure:
+        if (known := self._known.get(name)).__class__ is float:
+            return known
+        setup = self.setup
+        if name in setup.input_units:
+            return self.remembered(name, lambda: self.shared.with_results(None, lambda: self.estimate(name)))
+        if name in setup.bench:
+            return self.remembered(name, lambda: self._column(name, setup.bench[name]))
+        if name in setup.derived:
+            if self.follows_results(name):
+                self._results_for(name)
+            return self.remembered(name, lambda: self._derived(name, setup.derived[name]))
+        return self._stated(name).value
+
+    def expanded(self, name: str) -> float:
+        return self._stated(name).U if name in self.setup.result_units else super().expanded(name)
+
+    def table(self, name: str) -> LookupTable:
+        if name not in self.shared.tables:
+            self.shared.tables[name] = table_of(self.budget, name)
+        return self.shared.tables[name]
+
+    def neighbours(self, which: slice) -> list[Names]:
+        budget, groups, section = self.budget, self.shared.groups, self.point.section
+        indices = groups[section, self.point.is_as_left]
+        if self.point.is_as_left:
+            repeated = {budget.point(index).label for index in indices}
+            if left_out := [
+                label
+                for index in groups.get((section, False), ())
+                if (label := budget.point(index).label) not in repeated
+            ]:
+                raise TextError(
+                    f"This goes across the section, which is repeated whole. Repeat {listed(left_out)} too."
+                )
+        scopes = [self.shared.at(index) for index in indices[which]]
+        if len(scopes) == 1 and scopes[0].point.has_no_result:
+            raise TextError(
+                f"This needs the point {scopes[0].point.label or scopes[0].index + 1}, which has no readings."
+            )
+        return [scope for scope in scopes if not scope.point.has_no_result]
+
+    def once(self, key: Hashable, work: Callable[[], Figure]) -> Figure:
+        found = self.shared.once
+        if (key := (key, self.point.section, self.point.is_as_left)) not in found:
+            try:
+                found[key] = work()
+            except (BudgetError, TextError, NotStatedYet) as error:
+                found[key] = error
+        if isinstance(outcome := found[key], Exception):
+            raise outcome.with_traceback(None)
+        return outcome  # type: ignore[no-any-return]
+
+    def notify(self, code: str, text: str) -> None:
+        self.notices.append(Notice(code, text))
+
+    def follows_results(self, name: str) -> bool:
+        """Whether a derived figure needs a result, and so can be worked out only after the methods."""
+        setup, known = self.setup, self.setup.mentions_results
+        if name not in known:
+            known[name] = False
+            with contextlib.suppress(TextError):
+                used = [each.name for each in names_in(parse_expression(setup.derived[name].formula, FORMULAS))]
+                known[name] = any(
+                    self.follows_results(each) if each in setup.derived else each in setup.result_units for each in used
+                )
+        return known[name]
+
+    def readings_place(self, name: str) -> Place:
+        entry = self.setup.bench[name]
+        if not entry.is_per_job:
+            return self.point.at(Point.readings, name)
+        is_repeated = self.point.is_as_left and BenchEntry.readings_as_left in entry
+        return entry.at(BenchEntry.readings_as_left if is_repeated else BenchEntry.readings)
+
+    def _results_for(self, name: str) -> Callable[[int], Mapping[str, Printed]]:
+        if (stated_at := self.shared.stated_at) is None:
+            verb = "is" if name in self.setup.result_units else "follows from"
+            raise TextError(f"{name} {verb} a result, so no input or limit can depend on it.")
+        return stated_at
+
+    def _stated(self, name: str) -> Printed:
+        if (stated := self._results_for(name)(self.index).get(name)) is None:
+            raise NotStatedYet
+        return stated
+
+    def _column(self, name: str, entry: BenchEntry) -> Figure:
+        if entry.planned:
+            return self._planned(name, entry)
+        place = self.readings_place(name)
+        readings = cells.readings(self.budget.at(place) or (), place)
+        with cells.at(entry.at(BenchEntry.count)):
+            count = len(entry.labels) or cells.count(1.0 if entry.count is None else entry.count)
+        cells.check_count(len(readings), count, place)
+        return readings if count > 1 else float(readings[0])
+
+    def _planned(self, name: str, entry: BenchEntry) -> Figure:
+        layer = self.point if name in self.point.assigned else self.budget.section_of(self.point)
+        if (value := layer.assigned.get(name)) is None:
+            raise refuse(self.point.at(Layer.assigned, name), f"The plan gives no {entry.description or name} here.")
+        with cells.at(layer.at(Layer.assigned, name), value):
+            items = [
+                specification.position(each, self.subject(name, entry.unit))
+                if isinstance(each, str) and entry.unit
+                else each
+                for each in (value if isinstance(value, tuple) else (value,))
+            ]
+        return tuple(items) if isinstance(value, tuple) else items[0]
+
+    def _derived(self, name: str, entry: DerivedEntry) -> Figure:
+        if not entry.formula:
+            raise refuse(entry.at(DerivedEntry.formula), "The formula is missing.")
+        with cells.at(entry.at(DerivedEntry.formula), entry.formula):
+            return specification.figure(
+                entry.formula, self.subject(name, entry.unit), "position" if entry.unit else "natural"
+            )
+
+    def _derived_unit(self, entry: DerivedEntry) -> Unit:
+        with cells.at(entry.at(DerivedEntry.unit)):
+            unit = parse_unit(entry.unit)
+        if entry.unit and unit.dimension != TEMPERATURE:
+            return unit
+        with cells.at(entry.at(DerivedEntry.formula), entry.formula):
+            node = parse_expression(entry.formula, FORMULAS)
+            formula = formula_for(node, entry.formula, self, entry.unit, "position" if entry.unit else "natural")
+        unit = unit if entry.unit else formula.unit
+        return as_difference(unit) if formula.is_difference and formula.unit.symbols else unit
+
+
+def _no_own_value() -> NoReturn:
+    raise TextError("Say what this is a share of, as in '0.05 % of V_set'.")
+
+
+def _no_digits() -> NoReturn:
+    raise TextError("There are no digits to count here. Write this in its unit.")
