@@ -16,7 +16,7 @@ from mugui.expressions.parser import is_name
 from mugui.expressions.program import Builder, Program
 from mugui.expressions.reference.function import Range
 from mugui.expressions.tree import Name, Node, Number, Sum, has_quantities, leaves, names_in
-from mugui.expressions.units import ONE, Unit, conversion, parse_unit
+from mugui.expressions.units import ONE, Unit, conversion, is_known, parse_unit
 from mugui.preparation.inputs import Input, Inputs, PointInputs, threshold_input
 from mugui.preparation.scaling import double_conversions
 from mugui.preparation.setup import Setup
@@ -244,12 +244,26 @@ class _Conversion:
         return self._model(converted, {name: outputs[name] for name in names}, units)
 
     def _measured(self, definition: Definition, unitless: bool) -> Measured:
-        if self._scope.converts and not unitless:
-            return self._converter.measure(definition.expression, definition.text)
+        converts = self._scope.converts and not unitless
         for leaf in leaves(definition.expression):
             if isinstance(leaf, Number) and leaf.unit:
-                raise TextError("Units are only labels in this budget, so a number takes none.", leaf.span)
+                self._check_quantity(leaf, definition, converts)
+        if converts:
+            return self._converter.measure(definition.expression, definition.text)
         return Measured(definition.expression)
+
+    def _check_quantity(self, number: Number, definition: Definition, converts: bool) -> None:
+        """2x and 2 pi are products that lack their operator, and 2 V beside an input V may be one."""
+        unit, (start, end) = number.unit, number.span
+        written, units = definition.text[start:end].strip("()"), self._scope.setup.input_units
+        is_a_name = unit in self._known or unit == "pi"
+        if (is_a_name and " " not in written) or not (is_known(parse_unit(unit)) or unit in units.values()):
+            raise TextError(f"An operator such as * is missing before '{unit}', or its unit is unknown.", number.span)
+        if not converts:
+            raise TextError("Units are only labels in this budget, so a number takes none.", number.span)
+        if is_a_name:
+            text = f"'{written}' is read as a quantity with the unit {unit}. To multiply by the input {unit}, write *."
+            self._notices.append(Notice("unit-or-name", text))
 
     def table(self, names: Sequence[str], stated: Mapping[str, str], sensitivities: Mapping[str, float]) -> Model:
         """Without equations, the one result is the sum of sensitivity × input."""

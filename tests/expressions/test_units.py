@@ -143,3 +143,14 @@ def test_any_text_is_a_unit_or_an_error():
     for _ in range(5000):
         with contextlib.suppress(TextError):
             assert 0 < parse_unit("".join(random.choices(pieces, k=random.randrange(7)))).factor < math.inf
+
+
+@pytest.mark.parametrize("equation", ["y = 2x", "y = 2 x", "y = V + 2V", "y = 2 pi*x", "y = x + 2xV"])
+def test_a_product_without_its_operator_is_not_taken_for_a_quantity(equation):
+    assert "An operator such as * is missing" in refusal(budget_of(equation, dict.fromkeys("xV", normal(1, 1, "V"))))
+
+
+def test_a_unit_that_is_spelt_as_an_input_gets_a_notice():
+    point = by_gum(budget_of("y = V + 2 V", {"V": normal(5, 1, "V")}))
+    assert point.results["y"].gum.value == 7
+    assert "unit-or-name" in codes(point)
