@@ -18,6 +18,7 @@ import mugui
 from mugui.gui.shell.application import Application
 from mugui.paths import RESOURCES
 from tests.gui.user import User
+from tests.support import JOB_SAMPLES
 
 DETAILS = {
     "number": "EXAMPLE-001",
@@ -93,7 +94,7 @@ def workspaces(user):
     user.open_shipped("gum-h1-end-gauge")
     user.press("F5")
     keep(user, user.window, "budget")
-    user.window.files.start_job(RESOURCES / "templates" / "caliper.mugui")
+    user.window.files.start_job(JOB_SAMPLES / "caliper.mugui")
     user.settle()
     user.type("0.50\n10.00\n30.01\n41.31\n70.02\n100.04\n")
     user.press("Up")

@@ -1,5 +1,7 @@
 """Short ways to write budgets in tests, and to run them."""
 
+from pathlib import Path
+
 import pytest
 
 from mugui.document.budget import Budget
@@ -10,6 +12,8 @@ from mugui.paths import RESOURCES
 from mugui.problems import BudgetError
 
 EXAMPLES = RESOURCES / "examples"
+JOB_SAMPLES = Path(__file__).parent / "samples" / "jobs"
+"""Plain jobs that stay as they are when the shipped templates change."""
 
 
 def normal(value=0, u=1, unit=None, **more):

@@ -3,11 +3,12 @@
 import subprocess
 import sys
 
+from tests.support import JOB_SAMPLES
+
 WATCHED = """
 import sys
 from pathlib import Path
 from mugui.cli import main
-from mugui.paths import RESOURCES
 
 seen = []
 
@@ -17,7 +18,7 @@ def watch(event, arguments):
         seen.append(event)
 
 sys.addaudithook(watch)
-job = str(RESOURCES / "templates" / "thermometer.mugui")
+job = sys.argv[1]
 for suffix in ("xlsx", "pdf", "xml"):
     assert main(["export", job, "-o", f"out.{suffix}", "--trials", "1000"]) == 0
 assert main(["verify", "out.xlsx"]) == 0
@@ -37,5 +38,6 @@ assert seen == ["compile"]
 
 
 def test_nothing_reaches_out_or_runs_code(tmp_path):
-    run = subprocess.run([sys.executable, "-c", WATCHED], cwd=tmp_path, capture_output=True, text=True)
+    job = JOB_SAMPLES / "thermometer.mugui"
+    run = subprocess.run([sys.executable, "-c", WATCHED, job], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr[-2000:]

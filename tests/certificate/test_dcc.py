@@ -15,10 +15,11 @@ from mugui.methods.montecarlo.results import Sampling
 from mugui.paths import RESOURCES
 from mugui.problems import BudgetError, TextError
 from tests.certificate.jobs import adjusted_meter, budget, exported, meter
+from tests.support import JOB_SAMPLES
 
 SCHEMA = RESOURCES.parent.parent / "shared/files/dcc/v3.3.0/dcc.xsd"
 NAMES = {"d": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
-SHIPPED = sorted([*RESOURCES.glob("examples/*.mugui"), *RESOURCES.glob("templates/*.mugui")])
+SHIPPED = sorted([*RESOURCES.glob("examples/*.mugui"), *JOB_SAMPLES.glob("*.mugui")])
 
 
 @cache

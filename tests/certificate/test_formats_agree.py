@@ -14,7 +14,7 @@ from mugui.certificate.export import write
 from mugui.certificate.issue import prepare_issue
 from mugui.document.file import load
 from mugui.methods.montecarlo.results import Sampling
-from mugui.paths import RESOURCES
+from tests.support import JOB_SAMPLES
 
 
 def as_shown(cell):
@@ -36,7 +36,7 @@ def pairs_in_order(lines, pairs):
 def test_all_three_hold_the_same_figures(tmp_path, language, sign):
     if not shutil.which("pdftotext"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("pdftotext is not installed.")
-    job = load(RESOURCES / "templates" / "multimeter.mugui").put(("certificate", "language"), language)
+    job = load(JOB_SAMPLES / "multimeter.mugui").put(("certificate", "language"), language)
     issue = prepare_issue(job, Sampling(1000))
     for suffix in ("xlsx", "pdf", "xml"):
         write(issue, tmp_path / f"job.{suffix}")

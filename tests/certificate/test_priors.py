@@ -3,9 +3,9 @@ import pytest
 
 from mugui.document import file
 from mugui.document.table import freeze
-from mugui.paths import RESOURCES
 from tests.certificate.jobs import budget, exported
 from tests.certificate.test_compose import composed
+from tests.support import JOB_SAMPLES
 
 LEVEL = """
 model = { equations = ["y = x", "c = w"], results = ["y", "c"] }
@@ -68,7 +68,7 @@ def test_a_refused_analysis_that_is_not_stated_is_a_notice(tmp_path):
 
 
 def test_the_exposure_template_states_a_verdict_in_volts_per_metre():
-    _, (level, linear), sentences = composed(file.load(RESOURCES / "templates" / "field-exposure.mugui"))
+    _, (level, linear), sentences = composed(file.load(JOB_SAMPLES / "field-exposure.mugui"))
     assert (level.rows[0].statement.unit, linear.rows[0].statement.unit) == ("dB(V/m)", "V/m")
     assert linear.rows[0].cells["verdict"] == "Pass"
     assert "kernel" in sentences

@@ -17,8 +17,8 @@ from mugui.certificate.excel.formulas import InputCells, quotient_of
 from mugui.certificate.verify import verify
 from mugui.document.file import load
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
-from mugui.paths import RESOURCES
 from tests.certificate.jobs import budget, exported, meter
+from tests.support import EXAMPLES, JOB_SAMPLES
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 ALWAYS_RECALCULATE = """<?xml version="1.0"?>
@@ -53,7 +53,7 @@ coverage.k = 2
 inputs.a = { distribution = "normal", u = 3 }
 inputs.b = { distribution = "normal", u = 1, dof = 8 }
 """
-JOBS = {path.stem: load(path) for path in sorted(RESOURCES.glob("*/*.mugui"))} | {
+JOBS = {path.stem: load(path) for path in sorted([*EXAMPLES.glob("*.mugui"), *JOB_SAMPLES.glob("*.mugui")])} | {
     "awkward": budget(AWKWARD),
     "predictive": budget(PREDICTIVE),
     "cancelling": budget(CANCELLING),

@@ -28,10 +28,10 @@ from mugui.certificate.template.references import Copy, Layout, moved_formula
 from mugui.certificate.verify import verify
 from mugui.document import file
 from mugui.methods.montecarlo.results import Sampling
-from mugui.paths import RESOURCES
 from mugui.problems import BudgetError
 from mugui.progress import UNWATCHED
 from tests.certificate.jobs import budget, meter
+from tests.support import JOB_SAMPLES
 
 SAMPLING = Sampling(10_000, seed=7)
 SIMPLE = 'inputs.x = { distribution = "normal", value = 1, u = 0.05, unit = "V" }\n'
@@ -289,13 +289,13 @@ def test_refusals(tmp_path, lines, options, message):
 
 
 def test_a_verdict_needs_its_rule_and_limits(tmp_path):
-    job = file.load(RESOURCES / "templates" / "multimeter.mugui")
+    job = file.load(JOB_SAMPLES / "multimeter.mugui")
     message = refusal(tmp_path, [*LEAST[::2], LEAST[1] + "{{row.verdict}}"], job)
     assert "Add {{conformity}}" in message
     assert "Add {{row.upper_limit}}" in message
 
 
-@pytest.mark.parametrize("path", sorted((RESOURCES / "templates").glob("*.mugui")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(JOB_SAMPLES.glob("*.mugui")), ids=lambda path: path.stem)
 def test_the_starter_serves_every_shipped_job(tmp_path, path):
     (tmp_path / "starter.xlsx").write_bytes(starter_template())
     issue = issue_for(file.load(path), tmp_path / "starter.xlsx")

@@ -7,12 +7,11 @@ from mugui.gui.budget.tables import inputs as columns
 from mugui.gui.dialogs.importing.budget_dialog import BudgetDialog
 from mugui.gui.dialogs.importing.readings_dialog import ReadingsDialog
 from mugui.importers.pasted import has_headings
-from mugui.paths import RESOURCES
-from tests.support import bounded, budget_of, by_gum, codes, normal
+from tests.support import JOB_SAMPLES, bounded, budget_of, by_gum, codes, normal
 
 
 def test_a_job_from_a_template_has_no_readings_and_is_an_example_until_the_user_says_otherwise(user):
-    user.window.files.start_job(RESOURCES / "templates" / "caliper.mugui")
+    user.window.files.start_job(JOB_SAMPLES / "caliper.mugui")
     user.settle()
     assert not any(readings for point in user.session.budget.points for readings in point.table("readings").values())
     assert user.session.workspace == "Measure"

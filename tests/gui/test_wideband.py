@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mugui.gui.dialogs.wideband import open_wideband
-from tests.support import budget_of, normal
+from tests.support import JOB_SAMPLES, budget_of, normal
 
 
 def calculator(user):
@@ -71,7 +71,7 @@ def test_bad_figures_are_marked_and_cannot_be_used(user):
 
 
 def test_the_sweep_goes_to_the_only_mismatch_and_example_figures_are_named(user):
-    user.open_shipped("mismatch-through-a-cable", "templates")
+    user.open_shipped("mismatch-through-a-cable", JOB_SAMPLES)
     dialog = open_wideband(user.window, user.session)
     user.activate(dialog)
     enter(user, dialog.entries["length"], "3")

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from mugui.gui.shell.workers import Worker
-from mugui.paths import RESOURCES
+from tests.support import EXAMPLES
 
 _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
 
@@ -107,8 +107,8 @@ class User:
         self.next_file = path
         self.press("Ctrl+O")
 
-    def open_shipped(self, name, folder="examples"):
-        self.window.files.open_copy(RESOURCES / folder / f"{name}.mugui")
+    def open_shipped(self, name, folder=EXAMPLES):
+        self.window.files.open_copy(folder / f"{name}.mugui")
         self.settle()
         self.activate()
 
