@@ -21,6 +21,8 @@ Figures = Mapping[str, Any]
 _RELATIVE = {"dof": 1e-3, "second_order_u": 1e-3}
 _SAMPLING_NOISE = {"value": 0.005, "u": 0.015, "k": 0.027, "U": 0.012, "symmetric": 0.012, "shortest": 0.035}
 """Allowed at TRIALS: for u and k as a share of themselves, otherwise of the interval's half-width."""
+_DERIVED, _ZERO = 1e-7, 1e-12
+"""Allowed for a derived figure, which is stored to eight digits: as a share of itself, and where it is 0."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Example:
 @dataclass(frozen=True)
 class Comparison:
     figure: str
-    """Such as 'l.gum.u' or 'l.mc.shortest.low'."""
+    """Such as 'l.gum.u' or 'l.mc.shortest.low'; in a job, '50 g: E.gum.u' or '50 g: ecc'."""
     published: Decimal | None
     """With the digits that were printed; None where the source has no such figure."""
     independent: float
@@ -62,23 +64,36 @@ def examples(folder: Path = RESOURCES / "examples") -> list[Example]:
 
 
 def compare(example: Example, monitor: Monitor = UNWATCHED) -> list[Comparison]:
-    """Runs the methods that the example's expected figures name, at its first point."""
+    """Runs the methods that the expected figures name. They are those of a single point, or a list of `points`."""
     expected = _expected(example.path)
-    methods = sorted({method for by_method in expected["results"].values() for method in by_method})
-    evaluation = evaluate(file.load(example.path), checked_settings(methods, TRIALS, 1), monitor).checked()
-    ours = figures(evaluation)["points"][0]["results"]
+    points = expected.get("points", [expected])
+    parts = {part for point in points for by_method in point["results"].values() for part in by_method}
+    settings = checked_settings(sorted(parts - {"conformity"}), TRIALS, 1)
+    ours = figures(evaluate(file.load(example.path), settings, monitor).checked())["points"]
     return [
         comparison
-        for name, by_method in expected["results"].items()
-        for method, independent in by_method.items()
-        for comparison in _compared(
-            f"{name}.{method}",
-            expected["published"].get(name, {}).get(method, {}),
-            independent,
-            ours.get(name, {}).get(method) or {},
-            expected["notes"],
-        )
+        for point, found in zip(points, ours, strict=True)
+        for comparison in _at_point(f"{found['label']}: " if len(points) > 1 else "", point, found)
     ]
+
+
+def _at_point(prefix: str, expected: Figures, ours: Figures) -> Iterator[Comparison]:
+    for name, by_method in expected["results"].items():
+        for method, independent in by_method.items():
+            yield from _compared(
+                f"{prefix}{name}.{method}",
+                expected.get("published", {}).get(name, {}).get(method, {}),
+                independent,
+                ours["results"].get(name, {}).get(method) or {},
+                expected.get("notes", ""),
+            )
+    for name in (derived := expected.get("derived", {})):
+        references, found = _numbers(derived, name), _numbers(ours["derived"], name)
+        if len(found) != len(references):
+            found = [math.nan] * len(references)
+        for position, (reference, figure) in enumerate(zip(references, found, strict=True), 1):
+            label = f"{prefix}{name}.{position}" if len(references) > 1 else f"{prefix}{name}"
+            yield judged(label, None, reference, figure, _DERIVED * abs(reference) or _ZERO)
 
 
 def _expected(path: Path) -> Any:

@@ -1,4 +1,4 @@
-"""Recomputes every published example, and sets the outcome down as a report for the laboratory's records."""
+"""Recomputes every example, and sets the outcome down as a report for the laboratory's records."""
 
 import datetime
 import io
@@ -35,8 +35,8 @@ _HEADINGS = ("Figure", "Published", "Independent", "mugui", "Tolerance", "Verdic
 _METHOD = (
     "Each example was computed on this installation. The verdict compares mugui's figure with one that was computed "
     "independently of mugui from the same inputs. Where the source prints another figure, a note says why.",
-    "The published figures are from transcriptions of the documents, not from the originals. An example whose source "
-    "prints no figures has only the independent ones.",
+    "The published figures are from transcriptions of the documents, not from the originals. An example that is made "
+    "up, or whose published results were not at hand, has only the independent ones.",
     f"Sampled figures (mc, bayes) are from {TRIALS:,} trials with seed 1; their tolerances allow for sampling noise.",
     "This report covers the computations in these examples. It does not show that a laboratory's own model suits its "
     "measurement, and it is no accreditation.",
@@ -124,7 +124,7 @@ def _document(validation: Validation) -> Certificate:
     ]
     return Certificate(
         title="Software validation report",
-        subject="Published examples, recomputed (ISO/IEC 17025, 7.11)",
+        subject="Worked examples, recomputed (ISO/IEC 17025, 7.11)",
         identity=f"mugui {__version__}, {when}",
         page_numbering="Page {page} of {pages}",
         paper="A4",

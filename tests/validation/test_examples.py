@@ -1,5 +1,7 @@
 import json
 import shutil
+from functools import reduce
+from operator import getitem
 
 import pytest
 
@@ -43,3 +45,22 @@ def test_a_wrong_figure_differs(tmp_path, part, key, figure):
     expected[part]["Y"]["gum"][key] = figure
     (tmp_path / "sum.expected.json").write_text(json.dumps(expected))
     assert [row.figure for row in compare(examples(tmp_path)[0]) if row.verdict == "differs"] == [f"Y.gum.{key}"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "figure", "named"),
+    [
+        (("results", "E", "gum", "u"), 0.2078, ["E.gum.u"]),
+        (("derived", "b_R"), 0.2181, ["b_R"]),
+        (("derived", "errors", 4), 0.9796, ["errors.5"]),
+        (("derived", "errors"), [0.92854259, 1.4919314], ["errors.1", "errors.2"]),
+        (("derived", "absent"), 0, ["absent"]),
+    ],
+)
+def test_a_wrong_figure_at_a_later_point_differs(tmp_path, keys, figure, named):
+    shutil.copy(EXAMPLES / "bench-torque.mugui", tmp_path / "job.mugui")
+    expected = json.loads((EXAMPLES / "bench-torque.expected.json").read_bytes())
+    reduce(getitem, keys[:-1], expected["points"][2])[keys[-1]] = figure
+    (tmp_path / "job.expected.json").write_text(json.dumps(expected))
+    differing = [row.figure for row in compare(examples(tmp_path)[0]) if row.verdict == "differs"]
+    assert differing == [f"100 N·m: {name}" for name in named]
