@@ -1,0 +1,77 @@
+"""The templates as plain data that a test may change, and the examples whose independent figures they are held to."""
+
+import json
+import tomllib
+
+import pytest
+
+from mugui.document.budget import Budget
+from mugui.document.table import freeze
+from mugui.evaluation.evaluate import checked_settings, evaluate
+from mugui.evaluation.figures import figures
+from mugui.paths import RESOURCES
+from tests.support import EXAMPLES
+
+TEMPLATES = RESOURCES / "templates"
+NAMES = sorted(path.stem for path in TEMPLATES.glob("*.mugui"))
+
+
+def template(name, **values):
+    """With these values of its inputs."""
+    job = tomllib.loads((TEMPLATES / f"{name}.mugui").read_text("utf-8"))
+    for key, value in values.items():
+        job["inputs"][key]["value"] = value
+    return job
+
+
+def case(name):
+    """An example, and what is expected of it."""
+    path = EXAMPLES / f"{name}.mugui"
+    return tomllib.loads(path.read_text("utf-8")), json.loads(path.with_suffix(".expected.json").read_bytes())
+
+
+def take_readings(job, example):
+    """At each point, and for the job's own tests."""
+    for point, source in zip(job["points"], example["points"], strict=False):
+        assert point["label"] == source["label"]
+        point["readings"] = source["readings"]
+    del job["points"][len(example["points"]) :]
+    for name, column in example["bench"].items():
+        if "readings" in column and name in job["bench"]:
+            job["bench"][name]["readings"] = column["readings"]
+    return job
+
+
+def run(job, *methods, trials=200_000):
+    """The points, as `mugui run --json` gives them."""
+    budget = Budget(freeze({key: value for key, value in job.items() if key != "format"}))
+    return figures(evaluate(budget, checked_settings(["gum", *methods], trials, 1)).checked())["points"]
+
+
+def each_point(job, *methods):
+    """The readings and the values of each point, and its figures."""
+    for point, found in zip(job["points"], run(job, *methods), strict=True):
+        yield point["readings"] | point.get("values", {}), found
+
+
+def stated(point, name="E"):
+    return point["results"][name]["statement"]
+
+
+def broken(point):
+    return [check["description"] for check in point["checks"] if not check["passed"]]
+
+
+def assert_gum(point, value, u, name="E", rel=1e-6):
+    gum = point["results"][name]["gum"]
+    assert gum["u"] == pytest.approx(u, rel=rel)
+    assert gum["value"] == pytest.approx(value, abs=rel * u)
+
+
+def assert_as_expected(points, expected):
+    for point, wanted in zip(points, expected["points"], strict=True):
+        gum = wanted["results"]["E"]["gum"]
+        assert {key: point["results"]["E"]["gum"][key] for key in gum} == pytest.approx(gum, rel=5e-5, abs=1e-7)
+        for name, figure in wanted["derived"].items():
+            assert point["derived"][name] == pytest.approx(figure, rel=1e-7, abs=1e-9), name
+        assert point["verdict"] == wanted.get("verdict", "pass")

@@ -1,0 +1,112 @@
+import numpy as np
+import pytest
+
+from tests.templates.shipped import (
+    assert_as_expected,
+    assert_gum,
+    broken,
+    case,
+    run,
+    stated,
+    take_readings,
+    template,
+)
+
+
+def series(job):
+    """The pressures, and a row of readings for each series."""
+    points = job["points"]
+    pressures = np.array([point["values"]["p_set"] for point in points], float)
+    return pressures, np.array([[readings[0] for readings in point["readings"].values()] for point in points]).T
+
+
+def applied(p, is_absolute=False):
+    """In bar, with its u: by the 10 bar standard, 5 cm above the item, in air."""
+    per_metre = (1.2 * p if is_absolute else 1.2 * (p + 1) - 1.2) * 9.81e-5
+    correction = np.interp(p, [0, 2.5, 5, 7.5, 10], [0, 2e-4, 3e-4, 6e-4, 8e-4])
+    variance = ((1e-4 * p + 5e-4) / 2) ** 2 + (5e-5 * p) ** 2 / 3 + (0.005 * per_metre) ** 2 / 3
+    return p + correction + 0.05 * per_metre, np.sqrt(variance)
+
+
+def with_offsets(job, **offsets):
+    for point in job["points"]:
+        for name, offset in offsets.items():
+            point["readings"][name][0] += offset
+    return job
+
+
+def test_sequence_a_gives_its_case():
+    example, expected = case("bench-pressure")
+    assert_as_expected(run(take_readings(template("pressure-gauge-a", accuracy=0.05), example)), expected)
+
+
+def test_sequence_b_weighs_rising_and_falling_alike_and_subtracts_each_zero():
+    job = with_offsets(template("pressure-gauge-b"), M1=0.002, M2=0.006, M3=0.005)
+    p, (m1, m2, m3) = series(job)
+    up, down, again = m1 - m1[0], m2 - m1[0], m3 - m3[0]
+    reference, u_reference = applied(p)
+    errors = ((up + again) / 2 + down) / 2 - reference
+    u = np.sqrt(u_reference**2 + (0.001**2 + down[0] ** 2 + (again - up) ** 2 + (down - up) ** 2) / 12)
+    for index, point in enumerate(run(job)):
+        assert_gum(point, errors[index], u[index])
+        assert point["derived"]["p_ref"] == pytest.approx(reference[index])
+
+
+@pytest.mark.parametrize(("dial", "width"), [(1, 0.04), (0, 0.02)])
+def test_sequence_c_counts_a_dial_s_resolution_twice(dial, width):
+    job = with_offsets(template("pressure-gauge-c", dial=dial), M1=0.02, M2=0.02)
+    p, (m1, m2) = series(job)
+    reference, u_reference = applied(p)
+    errors = (m1 + m2) / 2 - m1[0] - reference
+    u = np.sqrt(u_reference**2 + (width**2 + (m2[0] - m1[0]) ** 2 + (m2 - m1) ** 2) / 12)
+    for index, point in enumerate(run(job)):
+        assert_gum(point, errors[index], u[index])
+
+
+@pytest.mark.parametrize(("sequence", "U", "span"), [("b", "0.0040", 0.006), ("c", "0.030", 0.06)])
+def test_a_perfect_gauge_has_the_least_u_and_error_span(sequence, U, span):
+    job = template(f"pressure-gauge-{sequence}")
+    for point in job["points"]:
+        point["readings"] = {name: [point["values"]["p_set"]] for name in point["readings"]}
+    for point in run(job):
+        assert point["results"]["E"]["gum"]["U"] < float(stated(point)["U"])
+        assert (stated(point)["U"], point["derived"]["span"]) == (U, pytest.approx(span))
+
+
+def test_the_error_span_uses_the_raised_u():
+    last = run(template("pressure-gauge-c"))[-1]
+    assert (stated(last)["value"], last["derived"]["span"]) == ("0.039", pytest.approx(0.039 + 0.030))
+
+
+def test_an_absolute_gauge_has_no_zero_row_and_no_air_outside():
+    job = template("pressure-gauge-c", gauge=0)
+    del job["points"][0]
+    p, (m1, m2) = series(job)
+    reference, u_reference = applied(p, is_absolute=True)
+    errors, u = (m1 + m2) / 2 - reference, np.sqrt(u_reference**2 + (0.04**2 + (m2 - m1) ** 2) / 12)
+    for index, point in enumerate(run(job)):
+        assert_gum(point, errors[index], u[index])
+        assert not broken(point)
+    job["inputs"]["gauge"]["value"] = 1
+    assert broken(run(job)[0]) == ["Gauge pressure starts at zero"]
+
+
+@pytest.mark.parametrize(("name", "accuracy"), [("gauge-c", 0.6), ("gauge-b", 0.05), ("transmitter", 0.05)])
+def test_a_sequence_that_is_too_short_for_the_class_is_noticed(name, accuracy):
+    (description,) = broken(run(template(f"pressure-{name}", accuracy=accuracy))[0])
+    assert description.startswith("Sequence")
+
+
+@pytest.mark.parametrize("low", [0, -1])
+def test_the_transmitter_keeps_its_offset_as_an_error(low):
+    job = template("pressure-transmitter", p_low=low)
+    p, (m1, m2, m3) = series(job)
+    (reference, u_reference), slope, mean = applied(p), 16 / (10 - low), ((m1 + m3) / 2 + m2) / 2
+    errors = mean - (4 + slope * (reference - low))
+    widths = 0.001**2 + (m2[0] - m1[0]) ** 2 + (m3 - m3[0] - m1 + m1[0]) ** 2 + (m2 - m1) ** 2
+    u = np.sqrt((slope * u_reference) ** 2 + ((1e-4 * mean + 0.001) / 2) ** 2 + widths / 12)
+    for index, point in enumerate(run(job)):
+        assert_gum(point, errors[index], u[index])
+        assert point["derived"]["I_ideal"] == pytest.approx(mean[index] - errors[index])
+        assert stated(point)["U"] == "0.0064"
+        assert point["results"]["E"]["conformity"]["limits"] == pytest.approx([-0.04, 0.04])
