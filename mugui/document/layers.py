@@ -1,7 +1,7 @@
 """An input or a result as it is at a point: the budget's entry, with its section's keys and its own put over it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from mugui.distributions.registry import FAMILIES, FIELDS
@@ -13,12 +13,14 @@ from mugui.document.views import RULE_KEYS, InputEntry, Layer, Point, ResultEntr
 from mugui.expressions.specifications import specification
 from mugui.expressions.units import conversion
 from mugui.problems import Place, TextError, refuse
+from mugui.text.blocks import number_or_text
 
 E = TypeVar("E", InputEntry, ResultEntry)
-_POSITIONS = {key for key, field in FIELDS.items() if field.kind in ("position", "threshold", "readings")}
+_POSITIONS = {key for key, each in FIELDS.items() if each.kind in ("position", "threshold", "readings")}
 _POSITIONS |= {ResultEntry.nominal, ResultEntry.lower_limit, ResultEntry.upper_limit}
-_WIDTHS = {key for key, field in FIELDS.items() if field.kind == "width"}
+_WIDTHS = {key for key, each in FIELDS.items() if each.kind == "width"}
 _WIDTHS |= {ResultEntry.resolution, ResultEntry.cmc, ResultEntry.tolerance, ResultEntry.reference_uncertainty}
+FIGURES_IN_UNIT = _POSITIONS | _WIDTHS
 _RIVALS = (
     ({ResultEntry.tolerance, ResultEntry.nominal}, {ResultEntry.lower_limit, ResultEntry.upper_limit}),
     ({InputEntry.dof}, {InputEntry.reliability}),
@@ -31,6 +33,8 @@ class Layered(Generic[E]):
     entry: E
     origins: Mapping[str, Place]
     """Where each key is written."""
+    bare_units: Mapping[str, str] = field(default_factory=dict)
+    """The units in which texts were written, where a layer has replaced them."""
 
     def place(self, key: str) -> Place:
         return self.origins.get(key) or self.entry.at(key)
@@ -95,7 +99,10 @@ def _layered(budget: Budget, base: E, steps: Sequence[Mapping[str, tuple[Value, 
             words = base.KEYS[key].words if key in base.KEYS else key.replace("_", " ")
             message = f"The {words} that this inherits is in {own}, which does not convert to {unit}. Give it here too."
             raise refuse(found[InputEntry.unit][1], message) from None
-    return Layered(type(base)(values, base.path), {key: place for key, (_, place, _) in found.items()})
+    origins = {key: place for key, (_, place, _) in found.items()}
+    return Layered(
+        type(base)(values, base.path), origins, {key: own for key, (*_, own) in found.items() if own != unit}
+    )
 
 
 def _displaced(found: Mapping[str, tuple[Value, Place, str]], step: Mapping[str, tuple[Value, Place]]) -> set[str]:
@@ -116,13 +123,17 @@ def _displaced(found: Mapping[str, tuple[Value, Place, str]], step: Mapping[str,
     return gone
 
 
+def rescaled(figure: float, old: str, new: str, is_position: bool) -> float:
+    return float(f"{figure * conversion(old, new, is_position):.15g}")
+
+
 def _converted(budget: Budget, key: str, value: Value, old: str, new: str) -> Value:
     if key not in _POSITIONS and key not in _WIDTHS:
         return value
     if isinstance(value, tuple):
-        return tuple(each if isinstance(each, str) else _converted(budget, key, each, old, new) for each in value)
-    if isinstance(value, float):
-        return float(f"{value * conversion(old, new, key in _POSITIONS):.15g}")
+        return tuple(_converted(budget, key, each, old, new) for each in value)
+    if isinstance(figure := number_or_text(value) if isinstance(value, str) else value, float):
+        return rescaled(figure, old, new, key in _POSITIONS)
     if key == InputEntry.readings or isinstance(value, Table):
         return value
     units = {name: entry.text(InputEntry.unit) for entries in budget.named for name, entry in entries.each()}

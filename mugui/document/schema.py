@@ -22,11 +22,13 @@ from mugui.document.keys import (
     Shape,
     View,
 )
+from mugui.document.layers import FIGURES_IN_UNIT
 from mugui.document.table import Table, Value
-from mugui.document.views import BenchEntry, Contents, InputEntry, ModelEntry, Point
+from mugui.document.views import BenchEntry, Contents, InputEntry, ModelEntry, Point, ResultEntry
 from mugui.expressions.operations import FUNCTIONS
-from mugui.expressions.parser import FORMULAS, parse_equation
-from mugui.expressions.tree import has_quantities
+from mugui.expressions.parser import FORMULAS, parse_equation, parse_expression
+from mugui.expressions.specifications.terms import Amount, flattened, terms_of
+from mugui.expressions.tree import Number, has_quantities, names_in
 from mugui.problems import Place, Problem, TextError, suggestion
 from mugui.text.numbers import Displayed
 
@@ -42,26 +44,48 @@ def _keywords(view: type[View]) -> Iterator[str]:
 
 _KEYWORDS = frozenset(_keywords(Contents))
 _NEW_FUNCTIONS = re.compile(rf"\b(?:{'|'.join(each for each in FORMULAS.functions if each not in FUNCTIONS)})\s*\(")
+_NUMBER_IN_UNIT = re.compile(r"[0-9] [^\s*/×]+\s*[*/×]\s*(?:[0-9]|sqrt\(|√[0-9(])")
+_OLD_WORDS = ("pi", "inf", "infinite", "infinity")
 
 
 def lowest_format(table: Table, view: type[View] = Contents) -> int:
     """A laboratory with two versions of the program can still share its plain budgets."""
     formats = [1]
     for spelt in table:
-        if key := view.KEYS.get(spelt):
-            formats.append(2 if _is_of_format_2(key, table[spelt]) else key.since)
+        key = view.KEYS.get(spelt)
+        formats.append(2 if _is_of_format_2(spelt, key, view, table[spelt]) else key.since if key else 1)
         if isinstance(key, Nested):
             formats += (lowest_format(row, key.view) for row in key.tables_in(table))
     return max(formats)
 
 
-def _is_of_format_2(key: Key[Any], value: Value) -> bool:
+def _is_of_format_2(spelt: str, key: Key[Any] | None, view: type[View], value: Value) -> bool:
     """Under a key of format 1: a formula for readings, a list of planned values, or the newer grammar."""
-    if isinstance(key, Series | Figure):
-        return isinstance(value, str) and (isinstance(key, Series) or bool(_NEW_FUNCTIONS.search(value)))
-    if key.spelt == Point.assigned and isinstance(value, Table):
-        return any(isinstance(each, tuple) or bool(_NEW_FUNCTIONS.search(str(each))) for each in value.values())
-    return key.spelt == ModelEntry.equations and isinstance(value, tuple) and any(map(_has_new_grammar, value))
+    if isinstance(value, str) and (key is None or isinstance(key, Series | Figure)):
+        if isinstance(key, Series) or (view in (InputEntry, ResultEntry) and _is_new_formula(spelt, value)):
+            return True
+        return bool(_NEW_FUNCTIONS.search(value))
+    if spelt == Point.assigned and isinstance(value, Table):
+        return any(
+            isinstance(each, tuple) or (isinstance(each, str) and _is_new_formula(InputEntry.value, each))
+            for each in value.values()
+        )
+    return spelt == ModelEntry.equations and isinstance(value, tuple) and any(map(_has_new_grammar, value))
+
+
+def _is_new_formula(key: str, text: str) -> bool:
+    """Format 1 has only numbers for k and the like, and ends a width's term at its unit, as in 1 mV/2."""
+    if key == InputEntry.group:
+        return False
+    try:
+        if key not in FIGURES_IN_UNIT:
+            node = parse_expression(text, FORMULAS)
+            is_quantity = has_quantities(node) and (key == InputEntry.sensitivity or not isinstance(node, Number))
+            return is_quantity or any(each.name.lower() not in _OLD_WORDS for each in names_in(node))
+        amounts = [term for term in flattened(terms_of(text)) if isinstance(term, Amount) and not term.of]
+    except TextError:
+        return False
+    return bool(_NEW_FUNCTIONS.search(text)) or any(_NUMBER_IN_UNIT.search(text, *term.span) for term in amounts)
 
 
 def _has_new_grammar(equation: Value) -> bool:

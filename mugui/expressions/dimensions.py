@@ -46,7 +46,7 @@ def measured_input(name: str, unit: Unit) -> Measured:
 
 
 def as_point(unit: Unit) -> Unit:
-    return replace(unit, sense="point") if unit.dimension == TEMPERATURE and unit.sense == "either" else unit
+    return replace(unit, sense="point") if unit.dimension == TEMPERATURE and unit.sense != "difference" else unit
 
 
 class AmbiguousTemperature(TextError):
@@ -82,7 +82,7 @@ class Converter:
         """The unit for a result that states none."""
         scales = (term.unit for term in measured.temperatures if term.unit.zero and term.unit.sense != "difference")
         unit = next(scales, measured.unit)
-        return replace(unit, sense="either") if unit.sense == "point" else with_short_name(unit)
+        return replace(unit, sense="either") if unit.sense in ("point", "doubtful") else with_short_name(unit)
 
     def express(self, measured: Measured, target: Unit) -> Node:
         """The expression with its value in the target unit."""
@@ -233,7 +233,7 @@ class Converter:
                 if not other.temperatures
                 for symbol, power in other.unit.symbols
             )
-            converted.append((exponent, factor.node if per_degree else self._absolute(factor)))
+            converted.append((exponent, self._on_own_scale(factor) if per_degree else self._absolute(factor)))
             unit *= factor.unit**exponent
         return _derived(Product(tuple(converted), node.span), unit)
 
@@ -252,6 +252,11 @@ class Converter:
         if not measured.temperatures:
             return measured.node
         return affine(measured.node, 1.0, self._shift(measured, KELVIN) / measured.unit.factor)
+
+    def _on_own_scale(self, measured: Measured) -> Node:
+        """Still, t - 20 °C needs the zeros of both scales where t is in °F."""
+        shift = self._shift(measured, replace(measured.unit, sense="difference"))
+        return affine(measured.node, 1.0, shift / measured.unit.factor)
 
     def _power(self, node: Call) -> Measured:
         base = self._measure(node.arguments[0])

@@ -28,8 +28,10 @@ _SYMBOLS = {symbol: symbol for symbol in "+-*/^(),=|√"} | {"**": "^", "−": "
 _SYMBOLS |= {symbol: symbol for symbol in ("<", "<=", ">", ">=", "==")} | {"≤": "<=", "≥": ">="}
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _NOT_IN_UNITS = r"\s*×÷()\[\],;|+\-−<>=≤≥/"
+_PER = r"/(?=[^\s0-9.(|])(?!\w+\(|√[0-9(])"
+"""Within a unit, unlike the stroke of 1 mV/2 or 1 mV/sqrt(3)."""
 _UNIT = re.compile(
-    rf"\s?((?:/(?=°)|(?![0-9.^·⋅⁻⁰¹²³⁴-⁹]))(?:\^[-−]?[0-9]|[^{_NOT_IN_UNITS}])(?:\^[-−]|/(?=[^\s0-9.(])|[^{_NOT_IN_UNITS}])*)"
+    rf"\s?((?:/(?=°)|(?![0-9.^·⋅⁻⁰¹²³⁴-⁹]))(?:\^[-−]?[0-9]|[^{_NOT_IN_UNITS}])(?:\^[-−]|{_PER}|[^{_NOT_IN_UNITS}])*)"
 )
 
 
@@ -165,9 +167,8 @@ class _Parser:
     def _is_juxtaposed(self) -> bool:
         """As the L of 2L. After a division it would be in doubt whether L is above or below the line."""
         starts_factor = self._next.kind in ("name", "√") or (self._next.kind == "|" and not self._is_in_bars)
-        return (
-            self._dialect.is_typeset and self._follows_figure and starts_factor and self._next.text not in ("and", "or")
-        )
+        joins = self._dialect.has_conditions and self._next.text in ("and", "or")
+        return self._dialect.is_typeset and self._follows_figure and starts_factor and not joins
 
     def _signed(self) -> Node:
         start = self._next.start
@@ -176,7 +177,11 @@ class _Parser:
             raise TextError(f"This is nested deeper than the limit of {limits.EXPRESSION_DEPTH}.", self._next.span)
         node: Node
         if self._next.kind in ("+", "-"):
-            node = Sum(((1.0 if self._take().kind == "+" else -1.0, self._signed()),), (start, self._end))
+            sign, node = 1.0 if self._take().kind == "+" else -1.0, self._signed()
+            if isinstance(node, Number) and node.unit:  # -5 °C and -10 dBm are no opposites of 5 °C and 10 dBm.
+                node = Number(sign * node.value, (start, self._end), node.unit)
+            else:
+                node = Sum(((sign, node),), (start, self._end))
         else:
             node = self._atom()
             if self._next.kind == "superscript":
@@ -230,7 +235,7 @@ class _Parser:
             arguments.append(self._expression())
         self._close(opening)
         least, most = self._arity(function)
-        if len(arguments) > least and not self._dialect.has_conditions:
+        if function in VARIADIC and len(arguments) > 2:
             for comma, before in zip(commas, arguments, strict=False):
                 if re.search(r"(?<!\w)[0-9]+,[0-9]$", self._text[before.span[0] : comma.start + 2]):
                     raise TextError("Write a decimal point here, or a space after a comma that separates.", comma.span)

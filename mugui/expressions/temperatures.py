@@ -8,9 +8,9 @@ from mugui.expressions.units import Unit
 from mugui.problems import listed
 
 # Beside °C or °F, a figure in kelvin below this is a correction: liquid nitrogen is already at 77 K.
-_KELVIN_CORRECTION = 50.0
+KELVIN_CORRECTION = 50.0
 # From here up it may be a cryostat's temperature all the same, so the user is told.
-_COLDEST_USUAL = 1.0
+COLDEST_USUAL = 1.0
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,21 @@ def shift(terms: Sequence[Temperature], target: Unit, largest: Callable[[str], f
     if any(term.unit.zero for term in scaled) and sum(term.coefficient for term in scaled if term.unit.zero) > -1e-9:
         corrections = [term for term in scaled if _is_kelvin_correction(term, largest)]
     result = _shift(terms, [term for term in scaled if term not in corrections], target, largest)
-    if doubtful := [term.name for term in corrections if term.name and largest(term.name) >= _COLDEST_USUAL]:
+    if doubtful := [term.name for term in corrections if term.name and largest(term.name) >= COLDEST_USUAL]:
         doubt = f"{listed(doubtful)} was read as a temperature difference. Write ΔK to confirm that, or else 'K point'."
         return Shift(result.kelvin, f"{result.explanation} {doubt}".lstrip())
     return result
+
+
+def is_sure_difference(terms: Sequence[Temperature], largest: Callable[[str], float]) -> bool:
+    """Whether what is on a scale cancels, as in t - t_ref + correction."""
+    scaled = [term for term in terms if term.unit.sense != "difference" and not _is_kelvin_correction(term, largest)]
+    live = [term for term in scaled if term.unit.sense == "point" or not term.name or largest(term.name) > 0]
+    if not scaled:
+        return bool(terms) and all(
+            term.unit.sense == "difference" or largest(term.name) < COLDEST_USUAL for term in terms
+        )
+    return (bool(live) and _is_difference(live)) or _is_difference(scaled)
 
 
 def _shift(
@@ -60,11 +71,13 @@ def _shift(
         return Shift()
 
     stated = [term for term in scaled if term.unit.sense == "point"]
-    undecided = [term for term in scaled if term.unit.sense == "either"]
+    undecided = [term for term in scaled if term.unit.sense != "point"]
     # An estimate of 0 at every point marks a correction.
     live = stated + [term for term in undecided if not term.name or largest(term.name) > 0]
     told_apart = target.sense == "point" or any(term.unit.symbols[0][0].startswith("Δ") for term in terms if term.name)
-    if _weighs(stated, 1) or not undecided:
+    # What is taken from a function's value, as in tc_temperature_K(V) - t_ref, need be no correction.
+    may_cancel = not any(term.name for term in stated) and any(term.coefficient < 0 for term in undecided)
+    if (_weighs(stated, 1) and (target.sense == "point" or not may_cancel)) or not undecided:
         points = stated
     elif (_is_difference(live) and target.sense != "point") or (told_apart and _is_mean(live)):
         points = live
@@ -83,7 +96,7 @@ def _shift(
 def _is_kelvin_correction(term: Temperature, largest: Callable[[str], float]) -> bool:
     if term.unit.zero or term.unit.sense == "point":
         return False
-    return not term.name or largest(term.name) < _KELVIN_CORRECTION
+    return not term.name or largest(term.name) < KELVIN_CORRECTION
 
 
 def _weighs(terms: Sequence[Temperature], weight: float) -> bool:

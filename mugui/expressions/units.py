@@ -13,7 +13,8 @@ from mugui.paths import RESOURCES
 from mugui.problems import TextError
 
 Powers = tuple[tuple[str, float], ...]
-Sense = Literal["point", "difference", "either"]
+Sense = Literal["point", "difference", "either", "doubtful"]
+"""A formula takes "either" for a point, but not what is "doubtful", such as t + correction - t_ref."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from mugui.arrays import Array
 from mugui.distributions.priors import Flat, Mixture, Prior, fit_mixture
 from mugui.document import cells
 from mugui.document.budget import Budget
+from mugui.document.layers import rescaled
 from mugui.document.table import Table
 from mugui.document.views import BayesEntry, Contents, Point, PriorEntry
 from mugui.expressions.units import parse_unit
@@ -24,6 +25,7 @@ PRIOR_KEYS: Mapping[str, tuple[str, ...]] = {
     "history": (PriorEntry.history, PriorEntry.components),
     "propagated": (PriorEntry.result,),
 }
+_POSITIONS = (PriorEntry.lower, PriorEntry.upper, PriorEntry.value, PriorEntry.means, PriorEntry.history)
 _MOST_COMPONENTS = 20
 
 
@@ -65,8 +67,21 @@ def plan_of(budget: Budget, index: int, point: PreparedPoint) -> BayesPlan:
         observed = _observed(table.observed, result, point)
     with cells.at((*place, BayesEntry.bandwidth)):
         bandwidth = cells.positive(table[BayesEntry.bandwidth]) if BayesEntry.bandwidth in table else None
+        if bandwidth and (unit := budget.input(point.inputs[observed].name).unit):
+            bandwidth = rescaled(bandwidth, unit, point.inputs[observed].unit, is_position=False)
     likelihood = cells.choice(table, BayesEntry.likelihood, LIKELIHOODS, place)
     return BayesPlan(observed, result, likelihood, bandwidth, _prior(budget, prior_place(budget, index), result, point))
+
+
+def _in_unit(table: PriorEntry, place: Place, old: str, new: str) -> PriorEntry:
+    """The budget's prior is in the result's own unit, which a section may replace."""
+    for key in table.keys() & {*_POSITIONS, PriorEntry.u, PriorEntry.sds} if old and old != new else ():
+        with cells.at((*place, key)):
+            written = table[key]
+            figures = map(cells.number, written if isinstance(written, tuple) else (written,))
+            found = tuple(rescaled(each, old, new, key in _POSITIONS) for each in figures)
+            table = table.put(key, found if isinstance(written, tuple) else found[0])
+    return table
 
 
 def _observed(name: str, result: str, point: PreparedPoint) -> int:
@@ -94,6 +109,8 @@ def _observed(name: str, result: str, point: PreparedPoint) -> int:
 def _prior(budget: Budget, place: Place, result: str, point: PreparedPoint) -> StatedPrior:
     table = PriorEntry(found if isinstance(found := budget.at(place), Table) else None)
     kind = cells.choice(table, PriorEntry.kind, list(PRIOR_KEYS), place)
+    if place[0] == Contents.bayes:
+        table = _in_unit(table, place, budget.result(result).unit, point.measurands[result].unit)
     for key in table.without(PriorEntry.kind, *PRIOR_KEYS[kind]):
         raise refuse(
             (*place, key),

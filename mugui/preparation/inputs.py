@@ -18,11 +18,12 @@ from mugui.document.layers import Layered, input_under
 from mugui.document.table import Value
 from mugui.document.traceability import with_drift
 from mugui.document.views import Contents, InputEntry, Layer, ModelEntry, Point
+from mugui.expressions.formulas.formula import Use
 from mugui.expressions.parser import is_name
 from mugui.expressions.specifications import specification
-from mugui.expressions.specifications.amounts import NoOwnValue, one_number
+from mugui.expressions.specifications.amounts import NoOwnValue, Subject, one_number
 from mugui.expressions.units import are_alike, parse_unit
-from mugui.preparation.scope import Scope, Shared
+from mugui.preparation.scope import Scope, Shared, greatest_size
 from mugui.problems import BudgetError, Place, Problem, TextError, awaited, listed, refuse
 
 _MOST_JOINT_READINGS = 500
@@ -79,17 +80,18 @@ class Inputs(Shared):
     def largest(self, name: str) -> float:
         """The greatest magnitude of an estimate over the points. 0 marks a correction."""
         if name not in self._largest:
+            self._largest[name] = 0.0  # What a circle finds.
             estimates, is_named = [0.0], any(name in entries for entries in self.budget.named)
             for index in range(self.budget.point_count if is_named else 0):
                 with cells.collecting([]), contextlib.suppress(TextError):
                     if name in (scope := self._survey.at(index)).units:
-                        estimates.append(abs(one_number(scope.value(name), name)))
+                        estimates.append(greatest_size(scope.value(name)))
             self._largest[name] = max(estimates)
         return self._largest[name]
 
     @cached_property
     def _survey(self) -> "Inputs":
-        return Inputs(self.budget, is_survey=True)
+        return self if self.is_survey else Inputs(self.budget, is_survey=True)
 
 
 class PointInputs(Scope):
@@ -182,16 +184,15 @@ class PointInputs(Scope):
             return cells.readings(entry.readings, place)
         self._specifying.add(name)
         with cells.at(place, formula):
-            subject = self.subject(name, entry.unit)
-            found = self.remembered(
-                name, lambda: specification.figure(formula, subject, "position"), InputEntry.readings
-            )
+            subject = self._inheriting(self.subject(name, entry.unit), name, InputEntry.readings)
+            found = self.remembered(name, lambda: specification.figure(formula, subject, "exact"), InputEntry.readings)
         return frozen(np.atleast_1d(found))
 
     def _check_count(self, name: str, entry: InputEntry, readings: Array) -> None:
         if entry.count is not None:
             with cells.at(self._place(name, InputEntry.count)):
-                cells.check_count(len(readings), cells.count(entry.count), self._place(name, InputEntry.readings))
+                count = self.remembered(name, lambda: self._plain(name, entry, InputEntry.count), InputEntry.count)
+                cells.check_count(len(readings), cells.count(count), self._place(name, InputEntry.readings))
 
     def _plain(self, name: str, entry: InputEntry, key: str) -> Value:
         if not isinstance(written := entry[key], str):
@@ -296,9 +297,16 @@ class PointInputs(Scope):
 
     def _specified(self, name: str, entry: InputEntry, field: Field, text: str) -> float:
         subject = self.subject(name, entry.unit, lambda: self._own_value(name), lambda: self._resolution(name, entry))
-        read = specification.magnitude if field.kind == "width" else specification.position
+        subject = self._inheriting(subject, name, field.key)
         self._specifying.add(name)
-        return self.remembered(name, lambda: read(text, subject), field.key)
+        if field.kind == "width":
+            return self.remembered(name, lambda: specification.magnitude(text, subject), field.key)
+        use: Use = "value" if field.key == InputEntry.value else "limit"
+        return self.remembered(name, lambda: specification.position(text, subject, use), field.key)
+
+    def _inheriting(self, subject: Subject, name: str, key: str) -> Subject:
+        unit = self._layered(name).bare_units.get(key)
+        return subject._replace(bare_unit=unit) if unit else subject
 
     def _own_value(self, name: str) -> float:
         if (value := self.estimate(name)) or self._inputs.is_survey or self._inputs.largest(name):

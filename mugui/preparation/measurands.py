@@ -9,6 +9,7 @@ from mugui.document.entries import width
 from mugui.document.layers import Layered, result_under
 from mugui.document.views import Contents, CoverageEntry, ResultEntry
 from mugui.expressions.specifications import specification
+from mugui.expressions.specifications.amounts import Subject
 from mugui.preparation.scope import Scope
 from mugui.preparation.tolerances import Tolerance, tolerance_of
 from mugui.problems import TextError, refuse, suggestion
@@ -98,14 +99,18 @@ class _Figures:
             return None
         self._reading = key
         with cells.at(self._result.place(key), value):
-            return width(specification.magnitude(value, self._subject) if isinstance(value, str) else value)
+            return width(specification.magnitude(value, self._for(key)) if isinstance(value, str) else value)
 
     def position(self, key: str) -> float | None:
         if (value := self._result.entry.get(key)) is None:
             return None
         self._reading = key
         with cells.at(self._result.place(key), value):
-            return specification.position(value, self._subject) if isinstance(value, str) else cells.number(value)
+            return specification.position(value, self._for(key)) if isinstance(value, str) else cells.number(value)
+
+    def _for(self, key: str) -> Subject:
+        unit = self._result.bare_units.get(key)
+        return self._subject._replace(bare_unit=unit) if unit else self._subject
 
     def _digit(self) -> float:
         if self._reading == ResultEntry.resolution or (resolution := self.width(ResultEntry.resolution)) is None:

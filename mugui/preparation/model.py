@@ -15,7 +15,9 @@ from mugui.expressions.dimensions import AmbiguousTemperature, Converter, Measur
 from mugui.expressions.parser import is_name
 from mugui.expressions.program import Builder, Program
 from mugui.expressions.reference.function import Range
-from mugui.expressions.tree import Name, Node, Number, Sum, has_quantities, leaves, names_in
+from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
+from mugui.expressions.temperatures import is_sure_difference
+from mugui.expressions.tree import Name, Node, Number, Sum, functions_in, has_quantities, leaves, names_in
 from mugui.expressions.units import ONE, Unit, conversion, is_known, parse_unit
 from mugui.preparation.inputs import Input, Inputs, PointInputs, threshold_input
 from mugui.preparation.scaling import double_conversions
@@ -57,6 +59,8 @@ class Model:
     units: Mapping[str, str]
     """Of each result: as stated, or as the inputs' units make it."""
     notices: Sequence[Notice]
+    differences: frozenset[str] = frozenset()
+    """The results that are differences of temperatures."""
 
     def compile(self, linked: Sequence[Input] = ()) -> Compiled:
         """`linked` are a point's inputs whose threshold is another input."""
@@ -216,13 +220,18 @@ class _Conversion:
         self._budget = scope.budget
         self._known = known
         self._targets = targets
+        self._largest = largest
         self._converter = Converter(known, largest)
         self._notices: list[Notice] = []
+        self._differences: set[str] = set()
 
     def equations(self, definitions: Sequence[Definition], names: Sequence[str], stated: Mapping[str, str]) -> Model:
         converted, outputs, units = [], {}, {}
         unitless = not any(self._scope.units[name] for name in self._scope.names)
         unitless = unitless and not any(has_quantities(each.expression) for each in definitions)
+        # A reference function's value is in its own unit, which a result's unit cannot simply label.
+        called = (function for each in definitions for function in functions_in(each.expression))
+        unitless = unitless and not (self._targets and any(each in REFERENCE_FUNCTIONS for each in called))
         for definition in definitions:
             name = definition.name
             try:
@@ -303,6 +312,8 @@ class _Conversion:
         return self._output(name, measured, self._targets.get(name))
 
     def _output(self, name: str, measured: Measured, target: Unit | None) -> tuple[Node, str]:
+        if is_sure_difference(measured.temperatures, self._largest):
+            self._differences.add(name)
         if target is None:
             target = self._converter.natural_unit(measured)
         try:
@@ -338,7 +349,7 @@ class _Conversion:
             if name not in defined and self._budget.result(name):
                 raise refuse((Contents.results, name), f"The model has no result '{name}'.{suggestion(name, defined)}")
         notices = self._notices + [Notice("temperature-reading", text) for text in self._converter.explanations]
-        return Model(self._scope.names, definitions, outputs, units, notices)
+        return Model(self._scope.names, definitions, outputs, units, notices, frozenset(self._differences))
 
 
 def _converts(unit: Unit, wanted: Unit) -> bool:

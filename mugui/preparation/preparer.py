@@ -57,6 +57,7 @@ class Preparer:
         self._inputs = Inputs(budget)
         self._models = Models(self._inputs)
         self._inputs.result_units = lambda index: self._models.at(index)[0].units
+        self._inputs.differences = lambda index: self._models.at(index)[0].differences
         self._lock = threading.RLock()
         self._problems = procedure_problems(budget)
         self._coverage: Coverage | None = None

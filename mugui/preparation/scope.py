@@ -1,8 +1,9 @@
 """What each name comes to at one point: a bench column, a derived figure, an input's estimate or a stated result."""
 
 import contextlib
-from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from typing import Any, NoReturn, TypeVar
@@ -11,16 +12,17 @@ from mugui.document import cells, layers
 from mugui.document.budget import Budget
 from mugui.document.table import Value
 from mugui.document.views import BenchEntry, DerivedEntry, InputEntry, Layer, Point
-from mugui.expressions.formulas.conversion import as_difference
+from mugui.expressions.formulas.evaluation import as_list
 from mugui.expressions.formulas.formula import formula_for
 from mugui.expressions.formulas.lookup_tables import LookupTable
 from mugui.expressions.formulas.names import Figure, Names
+from mugui.expressions.formulas.scales import as_difference, is_small_kelvin
 from mugui.expressions.operations import OPERATIONS
 from mugui.expressions.parser import FORMULAS, parse_expression
 from mugui.expressions.specifications import specification
 from mugui.expressions.specifications.amounts import Subject, one_number
-from mugui.expressions.tree import Name, functions_in, names_in
-from mugui.expressions.units import TEMPERATURE, Unit, parse_unit
+from mugui.expressions.tree import Name, Node, Number, functions_in, has_quantities, names_in
+from mugui.expressions.units import RATIOS, TEMPERATURE, Unit, parse_unit
 from mugui.preparation.setup import Setup, table_of
 from mugui.problems import BudgetError, Notice, Place, TextError, listed, refuse
 
@@ -53,9 +55,14 @@ class Shared:
         """None while inputs and limits are worked out, since those cannot depend on a result."""
         self.result_units: Callable[[int], Mapping[str, str]] = lambda _: {}
         """As the model makes them."""
+        self.differences: Callable[[int], Collection[str]] = lambda _: ()
+        """The results that the model makes differences of temperatures."""
         self._setups: dict[Hashable, Setup] = {}
 
     def at(self, index: int) -> "Scope":
+        raise NotImplementedError
+
+    def largest(self, name: str) -> float:
         raise NotImplementedError
 
     def setup_of(self, point: Point) -> Setup:
@@ -80,6 +87,22 @@ class Shared:
             point = self.budget.point(index)
             found.setdefault((point.section, point.is_as_left), []).append(index)
         return found
+
+    @cached_property
+    def misrepeated(self) -> dict[str, str]:
+        """What is wrong with each section that is not repeated whole and in order, so that `first` would slide."""
+        faults = {}
+        for section in (section for section, is_as_left in self.groups if is_as_left):
+            found, left = (
+                [self.budget.point(index).label for index in self.groups.get((section, stage), ())]
+                for stage in (False, True)
+            )
+            missing = Counter(found) - Counter(left)
+            if missing and (len(left) < len(found) or not set(left).isdisjoint(found)):
+                faults[section] = f"Repeat {listed(filter(None, missing)) or 'its other points'} too."
+            elif found and not missing and (found[0], found[-1]) != (left[0], left[-1]) and len(left) == len(found):
+                faults[section] = "Put its as-left points in the order of those as found."
+        return faults
 
 
 class _Units(Mapping[str, str]):
@@ -115,6 +138,7 @@ class Scope(Names):
         self.compiled, self.converts, self.units = self.setup.compiled, self.budget.model.converts, _Units(self)
         self.notices: list[Notice] = []
         self._known: dict[Hashable, Any] = {}
+        self._group = self.point.section, self.point.is_as_left
 
     def estimate(self, name: str) -> float:
         """Of an input."""
@@ -140,11 +164,12 @@ class Scope(Names):
             node = parse_expression(value, FORMULAS)
         except TextError:
             return value
-        if all(each in OPERATIONS for each in functions_in(node)) and not any(
-            each.name in self.units for each in names_in(node)
-        ):
+        # Arithmetic on numbers, '95 %' and '14 dB' are for the cell's own reader.
+        is_quantity = has_quantities(node) and (bool(unit) or not isinstance(node, Number) or node.unit in RATIOS)
+        is_formula = any(each not in OPERATIONS for each in functions_in(node))
+        if not (is_quantity or is_formula or any(each.name in self.units for each in names_in(node))):
             return value
-        return one_number(specification.figure(value, self.subject("", unit), "position"), value)
+        return float(f"{one_number(specification.figure(value, self.subject('', unit), 'exact'), value):.15g}")
 
     def remembered(self, name: str, work: Callable[[], T], aspect: str = "") -> T:
         """Its value or its fault is found once. An `aspect` is some other figure of that name than its value."""
@@ -176,6 +201,24 @@ class Scope(Names):
     def is_input(self, name: str) -> bool:
         return name == "pi" or name in self.setup.input_units
 
+    def is_fixed(self, name: str) -> bool:
+        if name in self.setup.bench:
+            return self.setup.bench[name].is_per_job
+        entry, budget = self.budget.input(name), self.budget
+        if not isinstance(entry.value, float) or name in budget.assigned_at_points or name in budget.read_at_points:
+            return name == "pi" and name not in self.units
+        return not any(name in each.inputs for each in budget.layers if Layer.inputs in each)
+
+    def formula_of(self, name: str) -> Node | None:
+        with contextlib.suppress(TextError):
+            return parse_expression(self.setup.derived[name].formula, FORMULAS) if name in self.setup.derived else None
+        return None
+
+    def largest(self, name: str) -> float:
+        if name in self.setup.result_units or (name in self.setup.derived and self.follows_results(name)):
+            return greatest_size(self.value(name))
+        return self.shared.largest(name)
+
     def unit_text(self, name: str) -> str:
         setup = self.setup
         if name in setup.input_units:
@@ -189,7 +232,9 @@ class Scope(Names):
     def unit_of(self, name: str) -> Unit:
         setup = self.setup
         if name not in setup.derived or name in setup.input_units:
-            return parse_unit(self.unit_text(name))
+            unit = parse_unit(self.unit_text(name))
+            is_temperature = name in setup.stated and name not in setup.input_units and unit.dimension == TEMPERATURE
+            return as_difference(unit) if is_temperature and name in self.shared.differences(self.index) else unit
         if name not in setup.found_units:
             setup.found_units[name] = self.remembered(name, lambda: self._derived_unit(setup.derived[name]), "unit")
         return setup.found_units[name]  # type: ignore[no-any-return]
@@ -217,18 +262,10 @@ class Scope(Names):
         return self.shared.tables[name]
 
     def neighbours(self, which: slice) -> list[Names]:
-        budget, groups, section = self.budget, self.shared.groups, self.point.section
-        indices = groups[section, self.point.is_as_left]
-        if self.point.is_as_left:
-            repeated = {budget.point(index).label for index in indices}
-            if left_out := [
-                label
-                for index in groups.get((section, False), ())
-                if (label := budget.point(index).label) not in repeated
-            ]:
-                raise TextError(
-                    f"This goes across the section, which is repeated whole. Repeat {listed(left_out)} too."
-                )
+        section, is_as_left = self._group
+        if is_as_left and (fault := self.shared.misrepeated.get(section)):
+            raise TextError(f"This goes across the section, which is repeated whole. {fault}")
+        indices = self.shared.groups[self._group]
         scopes = [self.shared.at(index) for index in indices[which]]
         if len(scopes) == 1 and scopes[0].point.has_no_result:
             raise TextError(
@@ -238,7 +275,7 @@ class Scope(Names):
 
     def once(self, key: Hashable, work: Callable[[], Figure]) -> Figure:
         found = self.shared.once
-        if (key := (key, self.point.section, self.point.is_as_left)) not in found:
+        if (key := (key, self._group)) not in found:
             try:
                 found[key] = work()
             except (BudgetError, TextError, NotStatedYet) as error:
@@ -252,15 +289,18 @@ class Scope(Names):
 
     def follows_results(self, name: str) -> bool:
         """Whether a derived figure needs a result, and so can be worked out only after the methods."""
-        setup, known = self.setup, self.setup.mentions_results
-        if name not in known:
-            known[name] = False
-            with contextlib.suppress(TextError):
-                used = [each.name for each in names_in(parse_expression(setup.derived[name].formula, FORMULAS))]
-                known[name] = any(
-                    self.follows_results(each) if each in setup.derived else each in setup.result_units for each in used
-                )
-        return known[name]
+        setup = self.setup
+        if setup.following_results is None:
+            users: dict[str, list[str]] = {}
+            for each in setup.derived:
+                for use in names_in(node) if (node := self.formula_of(each)) else ():
+                    users.setdefault(use.name, []).append(each)
+            found, pending = set[str](), [each for each in setup.result_units if each not in setup.derived]
+            while pending:
+                pending += (new := [each for each in users.pop(pending.pop(), ()) if each not in found])
+                found.update(new)
+            setup.following_results = found
+        return name in setup.following_results
 
     def readings_place(self, name: str) -> Place:
         entry = self.setup.bench[name]
@@ -276,6 +316,8 @@ class Scope(Names):
         return stated_at
 
     def _stated(self, name: str) -> Printed:
+        if name not in self.setup.stated:
+            raise TextError(f"{name} is not among the results that the model states.")
         if (stated := self._results_for(name)(self.index).get(name)) is None:
             raise NotStatedYet
         return stated
@@ -296,7 +338,7 @@ class Scope(Names):
             raise refuse(self.point.at(Layer.assigned, name), f"The plan gives no {entry.description or name} here.")
         with cells.at(layer.at(Layer.assigned, name), value):
             items = [
-                specification.position(each, self.subject(name, entry.unit))
+                specification.position(each, self.subject(name, entry.unit), "value")
                 if isinstance(each, str) and entry.unit
                 else each
                 for each in (value if isinstance(value, tuple) else (value,))
@@ -308,7 +350,7 @@ class Scope(Names):
             raise refuse(entry.at(DerivedEntry.formula), "The formula is missing.")
         with cells.at(entry.at(DerivedEntry.formula), entry.formula):
             return specification.figure(
-                entry.formula, self.subject(name, entry.unit), "position" if entry.unit else "natural"
+                entry.formula, self.subject(name, entry.unit), "exact" if entry.unit else "natural"
             )
 
     def _derived_unit(self, entry: DerivedEntry) -> Unit:
@@ -318,9 +360,19 @@ class Scope(Names):
             return unit
         with cells.at(entry.at(DerivedEntry.formula), entry.formula):
             node = parse_expression(entry.formula, FORMULAS)
-            formula = formula_for(node, entry.formula, self, entry.unit, "position" if entry.unit else "natural")
-        unit = unit if entry.unit else formula.unit
-        return as_difference(unit) if formula.is_difference and formula.unit.symbols else unit
+            formula = formula_for(node, entry.formula, self, entry.unit, "exact" if entry.unit else "natural")
+        if not entry.unit:
+            return formula.unit
+        if unit.sense != "either" or formula.unit.dimension != TEMPERATURE:
+            return unit
+        if is_small_kelvin(formula.unit) and unit.zero:
+            return as_difference(unit)
+        is_converted = formula.unit.sense == "either" and formula.unit.zero and not unit.zero
+        return replace(unit, sense="point" if is_converted else formula.unit.sense)
+
+
+def greatest_size(figure: Figure) -> float:
+    return max((abs(each) for each in as_list(figure) if isinstance(each, float)), default=0.0)
 
 
 def _no_own_value() -> NoReturn:

@@ -10,8 +10,10 @@ from mugui.document.lookups import problems_of_table
 from mugui.document.views import ORDERS, PER_JOB, PER_POINT, BenchEntry, InputEntry, Layer, Point, TableEntry, belongs
 from mugui.expressions.formulas.lookup_tables import LookupTable
 from mugui.expressions.parser import is_name
+from mugui.expressions.specifications.specification import units_in
 from mugui.expressions.units import parse_unit
 from mugui.problems import BudgetError, Problem, TextError, listed, refuse, suggestion
+from mugui.text.blocks import number_or_text
 
 _KINDS = ("an input", "a bench column", "a derived figure", "a table")
 
@@ -29,6 +31,7 @@ class Setup:
             name: layers.unit_under(budget.result(name), [each.results.entry(name) for each in over])
             for name in dict.fromkeys([*result_names(budget), *budget.results])
         }
+        self.stated = frozenset(result_names(budget))
         self.in_equations = [name for name in names_in_equations(budget) if name in self.bench or name in self.derived]
         """They enter the model as constants."""
         self.compiled: dict[Hashable, Any] = {}
@@ -36,7 +39,7 @@ class Setup:
         """Of the derived figures and results, as far as they have been worked out."""
         self.invariant: dict[str, Any] = {}
         """The inputs that have been resolved, and that no point can change."""
-        self.mentions_results: dict[str, bool] = {}
+        self.following_results: set[str] | None = None
 
 
 def table_of(budget: Budget, name: str) -> LookupTable:
@@ -53,7 +56,16 @@ def table_of(budget: Budget, name: str) -> LookupTable:
         raise BudgetError(*problems)
     units = [*map(str.strip, entry.units), *[""] * len(entry.columns)][: len(entry.columns)]
     rows = [[cell if isinstance(cell, float) else str(cell) for cell in row] for row in entry.rows]
-    return LookupTable(name, [*map(str.strip, entry.columns)], units, rows)
+    mentioned = {
+        column: [each for text in texts for each in units_in(text)]
+        for column, unit in enumerate(units)
+        if not unit and (texts := [cell for row in rows if isinstance(cell := row[column], str) and _is_text(cell)])
+    }
+    return LookupTable(name, [*map(str.strip, entry.columns)], units, rows, mentioned)
+
+
+def _is_text(cell: str) -> bool:
+    return isinstance(number_or_text(cell), str)
 
 
 def procedure_problems(budget: Budget) -> list[Problem]:

@@ -1,21 +1,19 @@
-"""Checks a formula's dimensions and builds the conversions into it, as `dimensions` does for an equation.
+"""Checks a formula's dimensions and builds the conversions into it, as `dimensions` does for an equation."""
 
-A temperature in °C or °F is a point on its scale, and the difference of two is a difference. In a product it is the
-number on its own scale, as in data sheets.
-"""
-
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mugui.expressions.dimensions import Converter, Measured, as_point, measured_input
+from mugui.expressions.formulas import scales
 from mugui.expressions.formulas.lookup_tables import LookupTable
 from mugui.expressions.formulas.names import Names
+from mugui.expressions.formulas.scales import as_difference, is_small_kelvin
 from mugui.expressions.parser import AGGREGATES, COMPARISONS, LOOK_UPS
-from mugui.expressions.temperatures import Temperature
-from mugui.expressions.tree import Call, Name, Node, Number, affine, parts_of
-from mugui.expressions.units import DECIBEL, ONE, TEMPERATURE, Unit, parse_unit
-from mugui.problems import TextError, suggestion
+from mugui.expressions.reference.function import ReferenceFunction
+from mugui.expressions.temperatures import COLDEST_USUAL, KELVIN_CORRECTION
+from mugui.expressions.tree import Call, Name, Node, Number, Product, affine, parts_of
+from mugui.expressions.units import DECIBEL, ONE, TEMPERATURE, Unit, is_known, parse_unit
+from mugui.problems import TextError, listed, suggestion
 
 CONDITIONS = (*COMPARISONS, "and", "or")
 _DIFFERENCES = ("sd", "spread", "steps")
@@ -37,34 +35,7 @@ class LookUp(Call):
     column: int = 0
     unit: str = ""
     """In which a cell that is a specification is worked out."""
-
-
-def is_condition(node: Node) -> bool:
-    return isinstance(node, Call) and node.function in CONDITIONS
-
-
-def as_difference(unit: Unit) -> Unit:
-    return replace(unit, sense="difference") if unit.dimension == TEMPERATURE else unit
-
-
-def is_difference(measured: Measured) -> bool:
-    """Whether a temperature is known to be no point."""
-    return _weights(measured) not in ((1, 0), (0, 1), (1, 1))
-
-
-def _on_scales(measured: Measured) -> list[Temperature]:
-    return [
-        each
-        for each in measured.temperatures
-        if each.unit.sense != "difference" and (each.name or each.unit.sense == "point")
-    ]
-
-
-def _weights(measured: Measured) -> tuple[float, float]:
-    """Of the terms in °C and °F, and of those in kelvin."""
-    terms = _on_scales(measured)
-    scaled, kelvin = (round(sum(t.coefficient for t in terms if bool(t.unit.zero) == has), 9) for has in (True, False))
-    return (1, 0) if scaled == 1 or (scaled and scaled + kelvin == 1) else (scaled, kelvin)
+    has_text: bool = False
 
 
 class FormulaConverter(Converter):
@@ -72,6 +43,12 @@ class FormulaConverter(Converter):
         """Without `converts`, each name counts as the number in its own unit."""
         self._names, self._own_unit, self._converts = names, own_unit, converts
         self._measured: dict[str, Measured] = {}
+        self._kelvin_sizes: dict[str, float] = {}
+        self.notices: dict[str, str] = {}
+        """Each text with its code."""
+        self._scales_kelvin = False
+        self.has_guessed = False
+        """Whether a temperature that may be a difference was put on another scale."""
         super().__init__(self._measured, lambda _: 0.0)
 
     def carries_units(self, node: Node) -> bool:
@@ -88,20 +65,59 @@ class FormulaConverter(Converter):
         return any(map(self.carries_units, parts_of(node)))
 
     def _shift(self, measured: Measured, target: Unit) -> float:
-        (scaled, kelvin), terms = _weights(measured), _on_scales(measured)
-        zeros = math.fsum(each.coefficient * each.unit.zero for each in terms)
-        if target.dimension != TEMPERATURE or not terms:
-            return 0.0
-        if target.sense != "difference" and (scaled, kelvin) == (1, 0):
-            return zeros - target.zero
-        if target.sense != "difference" and (scaled, kelvin) == (0, 1) and target.zero:
-            if target.sense != "point" and any(each.unit.sense == "either" for each in terms):
-                raise _unsettled(measured)
-            return zeros - target.zero
-        return zeros if not scaled or not scaled + kelvin else 0.0
+        shift, unit = scales.shift(measured, target), scales.unit_of(measured)
+        # T*ratio may be a temperature counted from absolute zero, or a spread.
+        if target.sense == "either" and target.zero and unit.sense == "difference" and self._scales_kelvin:
+            raise scales.UnsettledScale(measured)
+        if unit.sense == target.sense == "either" and unit.zero != target.zero:
+            self.has_guessed = True
+            if unit.zero:
+                subject = listed(each.name for each in scales.points_in(measured))
+                text = f"{subject} was read as a point on the temperature scale. For a difference, write Δ{unit}."
+                self.notices[text] = "temperature-reading"
+        if (target.zero and target.sense != "point") or unit.zero:
+            self._doubt_kelvin(measured, is_alone=is_small_kelvin(unit) and target.sense != "difference")
+        return shift
+
+    def _doubt_kelvin(self, measured: Measured, is_alone: bool) -> None:
+        """A few kelvin beside °C may be a cryostat's temperature."""
+        points = [] if is_alone else scales.points_in(measured)
+        for each in measured.temperatures:
+            if each not in points and self._kelvin_sizes.get(each.name, 0.0) >= COLDEST_USUAL:
+                text = f"{each.name} was read as a temperature difference. Write ΔK to confirm that, or else 'K point'."
+                self.notices[text] = "temperature-reading"
 
     def _absolute(self, measured: Measured) -> Node:
-        return measured.node
+        return self._on_own_scale(measured)
+
+    def _product(self, node: Product) -> Measured:
+        measured = super()._product(node)
+        if measured.unit.dimension == TEMPERATURE and scales.unit_of(measured).sense == "difference":
+            names = (factor.name for _, factor in node.factors if isinstance(factor, Name))
+            self._scales_kelvin |= any(self._kelvin_sizes.get(name, 0.0) >= KELVIN_CORRECTION for name in names)
+        return measured
+
+    def _sized(self, name: str, unit: Unit, size: float) -> Measured:
+        """As in equations, a figure in kelvin is a point if it is too large for a correction."""
+        if is_small_kelvin(unit):
+            self._kelvin_sizes[name] = size
+            unit = as_point(unit) if size >= KELVIN_CORRECTION else unit
+        return measured_input(name, unit)
+
+    def _quantity(self, node: Number) -> Measured:
+        """2x and 2 pi are products that lack their operator."""
+        unit, names = (measured := super()._quantity(node)).unit, self._names
+        is_a_name = node.unit in names.units or node.unit == "pi"
+        if not is_known(unit) and (is_a_name or any(symbol in names.units for symbol, _ in unit.symbols)):
+            raise TextError(f"An operator such as * is missing before '{node.unit}', or it is no unit.", node.span)
+        if is_a_name and " " not in (written := self._text[slice(*node.span)].strip("()")):
+            text = f"'{written}' is read as a quantity with the unit {node.unit}. To multiply by {node.unit}, write *."
+            self.notices[text] = "unit-or-name"
+        return replace(self._sized(f"{node.value:g} {node.unit}", unit, abs(node.value)), node=measured.node)
+
+    def _reference(self, node: Call, function: ReferenceFunction) -> Measured:
+        measured = super()._reference(node, function)
+        return measured if self._converts else Measured(measured.node)
 
     def _measure(self, node: Node) -> Measured:
         if isinstance(node, Name) and node.name not in self._measured:
@@ -117,11 +133,8 @@ class FormulaConverter(Converter):
             chosen = self._alike(node, arguments[1:])
             return replace(chosen, node=replace(node, arguments=(self.condition(arguments[0]), *parts_of(chosen.node))))
         if function == "across":
-            inner = self._measure(arguments[0])
-            unit = as_difference(inner.unit) if is_difference(inner) else inner.unit
-            return replace(
-                measured_input("across", unit), node=Across(function, arguments, node.span, unit, self._converts)
-            )
+            unit = scales.unit_of(inner := self._measure(arguments[0]))
+            return self._made_of([inner], Across(function, arguments, node.span, unit, self._converts), unit)
         if function == "U" and not isinstance(arguments[0], Name):
             raise TextError("U(…) takes the name of a result.", node.span)
         if function == "count":
@@ -148,25 +161,55 @@ class FormulaConverter(Converter):
         if "." in node.name:
             raise TextError("A table's column stands first in interpolate(…), lookup(…) or band(…).", node.span)
         self._names.require(node)
-        return measured_input(node.name, self._names.unit_of(node.name) if self._converts else ONE)
+        unit = self._names.unit_of(node.name) if self._converts else ONE
+        return self._sized(node.name, unit, self._names.largest(node.name) if is_small_kelvin(unit) else 0.0)
 
     def _alike(self, node: Call, written: Sequence[Node]) -> Measured:
         """A call whose arguments are put into one unit."""
         arguments = [self._measure(each) for each in written]
-        unit, live = self._common_unit(arguments, "compared with"), [each for each in arguments if each.unit.symbols]
-        if unit.dimension == TEMPERATURE and any(map(is_difference, live)):
-            unit = as_difference(unit)
-        elif len({each.unit.zero > 0 for each in live}) > 1 and any(
-            e.unit.sense == "either" and not e.unit.zero for e in live
-        ):
-            raise _unsettled(Measured(node))
+        unit = self._common_unit(arguments, "compared with")
+        if unit.dimension == TEMPERATURE:
+            unit = self._common_scale([each for each in arguments if each.unit.symbols])
+        elif not unit.dimension:
+            self._doubt_bare_numbers(written, arguments)
         converted = (
             each.node
             if isinstance(each.node, Number) and not (each.node.value or each.unit.symbols)
             else self.express(replace(each, has_pi=True), unit)
             for each in arguments
         )
-        return replace(measured_input(self._quoted(node), unit), node=replace(node, arguments=tuple(converted)))
+        return self._made_of(arguments, replace(node, arguments=tuple(converted)), unit)
+
+    def _made_of(self, arguments: Sequence[Measured], node: Node, unit: Unit) -> Measured:
+        sizes = [self._kelvin_sizes.get(term.name, 0.0) for each in arguments for term in each.temperatures]
+        return replace(self._sized(self._quoted(node), unit, max(sizes, default=0.0)), node=node)
+
+    def _common_scale(self, arguments: Sequence[Measured]) -> Unit:
+        """Beside a difference, each is one."""
+        units = [scales.unit_of(each) for each in arguments]
+        if any(unit.sense == "difference" for unit in units):
+            return as_difference(units[0])
+        if not any(unit.zero for unit in units):
+            return next((unit for unit in units if unit.sense != "either"), units[0])
+        if any(map(is_small_kelvin, units)):
+            for each in arguments:
+                self._doubt_kelvin(each, is_alone=True)
+            return as_difference(units[0])
+        if len({unit.zero for unit in units}) > 1 and any(unit.sense == "doubtful" for unit in units):
+            raise scales.UnsettledScale(arguments[[unit.sense for unit in units].index("doubtful")])
+        return max(units, key=lambda unit: (unit.sense == "doubtful", unit.zero > 0, unit.sense == "point"))
+
+    def _doubt_bare_numbers(self, written: Sequence[Node], arguments: Sequence[Measured]) -> None:
+        """CV <= 0.3 holds up to 30 %."""
+        pairs = list(zip(written, arguments, strict=True))
+        ratios = [each.unit for node, each in pairs if each.unit.factor != 1 and not isinstance(node, Number)]
+        for node, each in pairs if ratios else ():
+            if not each.unit.symbols and (isinstance(node, Name) or (isinstance(node, Number) and node.value)):
+                text = (
+                    f"{self._quoted(node)} has no unit, so beside a figure in {ratios[0]} its 1 counts as "
+                    f"{ONE.per(ratios[0]):g} {ratios[0]}. If it is in {ratios[0]}, give it that unit."
+                )
+                self.notices[text] = "unit-scaled"
 
     def _look_up(self, node: Call) -> Measured:
         target, keys = node.arguments[0], node.arguments[1:]
@@ -184,11 +227,12 @@ class FormulaConverter(Converter):
         if len(keys) >= len(table.columns):
             raise TextError(f"The table {name} has too few columns for {len(keys)} keys and a figure.", node.span)
         index = table.columns.index(column)
-        unit = table.units[index] or self._own_unit * any(isinstance(row[index], str) for row in table.rows)
-        call = LookUp(
-            node.function, tuple(self._key(each, table, i) for i, each in enumerate(keys)), node.span, name, index, unit
-        )
-        return replace(measured_input(target.name, parse_unit(unit) if self._converts else ONE), node=call)
+        unit, cells = table.unit_for(index, self._own_unit), [row[index] for row in table.rows]
+        sizes = [abs(each) for each in cells if isinstance(each, float)]
+        converted = tuple(self._key(each, table, i) for i, each in enumerate(keys))
+        call = LookUp(node.function, converted, node.span, name, index, unit, len(sizes) < len(cells))
+        found = self._sized(target.name, parse_unit(unit) if self._converts else ONE, max(sizes, default=0.0))
+        return replace(found, node=call)
 
     def _key(self, node: Node, table: LookupTable, column: int) -> Node:
         measured, unit = self._measure(node), as_point(parse_unit(table.units[column]))
@@ -203,11 +247,5 @@ class FormulaConverter(Converter):
             raise TextError(
                 f"The column {table.columns[column]} of {table.name} is {unit.described}, but {found}.", node.span
             )
-        return self.express(measured, unit)
-
-
-def _unsettled(measured: Measured) -> TextError:
-    return TextError(
-        "Beside °C or °F, is the figure in kelvin a point on the scale or a difference? Write ΔK, or else 'K point'.",
-        measured.node.span,
-    )
+        is_difference = scales.unit_of(measured).sense == "difference"
+        return self.express(measured, as_difference(unit) if is_difference else unit)

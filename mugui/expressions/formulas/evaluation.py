@@ -3,80 +3,92 @@
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache, reduce
-from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mugui.arrays import Array
 from mugui.expressions.formulas.conversion import Across, FormulaConverter, LookUp
 from mugui.expressions.formulas.names import Figure, Names
+from mugui.expressions.formulas.reach import reach_of
 from mugui.expressions.operations import OPERATIONS
 from mugui.expressions.parser import AGGREGATES, COMPARISONS
 from mugui.expressions.program import Builder, Program
 from mugui.expressions.reference.function import Range
 from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
-from mugui.expressions.tree import Call, Name, Node, Number, Product, Sum, functions_in, parts_of
+from mugui.expressions.tree import Call, Name, Node, Number, Product, Sum, parts_of
 from mugui.problems import Span, TextError
 
 _NOISE = 1e-12
 """Relative: figures this close are equal."""
+_ROUNDING = 4e-15
+"""Relative: the most that a few operations leave. A larger change would lose digits that were read."""
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(NamedTuple):
     names: Names
-    specified: Callable[[str, str], float]
-    """Works out a table's cell that is a specification, in a unit."""
+    specified: Callable[[str, str, Names], float]
+    """Works out a table's cell that is a specification, in a unit and at a point."""
 
 
 Function = Callable[[Context], Any]
 
 
-def _mean(values: Sequence[float]) -> float:
-    return math.fsum(values) / len(values)
-
-
 def added(terms: Sequence[Any]) -> Any:
-    """100.0007 − 100.0005 is 0.0002: what cancels is kept to 14 digits of the largest term, as it is on paper."""
-    total = sum(terms)
-    if isinstance(total, np.ndarray):
-        return np.array([added(row) for row in np.array(np.broadcast_arrays(*terms)).T.tolist()], float)
-    size = max(map(abs, terms))
-    return round(total, 13 - math.floor(math.log10(size))) + 0.0 if 10 * abs(total) < size < math.inf else total
+    """100.0007 − 100.0005 is 0.0002: what cancels loses its binary noise, and is as it is on paper."""
+    if not isinstance(total := sum(terms), np.ndarray):
+        return _tidied(total, max(map(abs, terms)))
+    with np.errstate(all="ignore"):
+        size = reduce(np.maximum, map(np.abs, terms))
+        scale = 10.0 ** (13 - np.floor(np.log10(size)))
+        rounded = np.rint(total * scale) / scale + 0.0
+        return np.where((10 * np.abs(total) < size) & (np.abs(rounded - total) <= _ROUNDING * size), rounded, total)
+
+
+def _tidied(total: float, size: float) -> float:
+    if not 10 * abs(total) < size < math.inf:
+        return total
+    rounded = round(total, 13 - math.floor(math.log10(size))) + 0.0
+    return rounded if abs(rounded - total) <= _ROUNDING * size else total
+
+
+def _sum(values: Sequence[float]) -> float:
+    return _tidied(math.fsum(values), max(map(abs, values), default=0.0))
 
 
 def _sd(values: Sequence[float]) -> float:
-    shifted = [added((each, -values[0])) for each in values]
-    mean = _mean(shifted)
+    shifted = added((np.array(values), -values[0])).tolist()
+    mean = math.fsum(shifted) / len(shifted)
     return math.sqrt(math.fsum((x - mean) ** 2 for x in shifted) / (len(values) - 1))
 
 
-def _steps(values: Any) -> Array:
-    return np.array([added((after, -before)) for before, after in pairwise(as_list(values))], float)
+def _steps(values: float | Array) -> Any:
+    series = np.atleast_1d(values)
+    return added((series[1:], -series[:-1]))
 
 
 _AGGREGATES: Mapping[str, tuple[int, Callable[[list[float]], float]]] = {
-    "mean": (1, _mean),
+    "mean": (1, lambda values: _sum(values) / len(values)),
     "sd": (2, _sd),
     "median": (1, lambda values: float(np.median(values))),
     "min": (1, min),
     "max": (1, max),
     "spread": (1, lambda values: added((max(values), -min(values)))),
-    "sum": (0, math.fsum),
+    "sum": (0, _sum),
     "count": (0, lambda values: float(len(values))),
     "first": (1, operator.itemgetter(0)),
     "last": (1, operator.itemgetter(-1)),
 }
 """Each with the fewest figures that it needs."""
+_FLOAT = frozenset((float, np.float64))
+_ENDS = {"first": slice(0, 1), "last": slice(-1, None)}
 
 
-def compiled(node: Node, text: str) -> Function:
+def compiled(node: Node, text: str, names: Names) -> Function:
     """`node` has been converted."""
-    function = _compiled(node, text)
-    if isinstance(node, Call) and _is_of_section(node):
+    function = _compiled(node, text, names)
+    if not isinstance(node, Name) and reach_of(node, names).is_of_section:
         return lambda context: context.names.once(function, lambda: function(context))
     return function
 
@@ -102,50 +114,52 @@ def as_list(value: Any) -> list[Any]:
     return value.tolist() if isinstance(value, np.ndarray) else list(value) if isinstance(value, tuple) else [value]
 
 
-def _is_of_section(node: Node) -> bool:
-    """Whether it has across(…), and no name outside it. Working such parts out once keeps the time linear."""
-
-    def has_own_names(part: Node) -> bool:
-        return not isinstance(part, Across) and (
-            isinstance(part, Name | LookUp) or any(map(has_own_names, parts_of(part)))
-        )
-
-    return "across" in functions_in(node) and not has_own_names(node)
-
-
-def _compiled(node: Node, text: str) -> Function:
+def _compiled(node: Node, text: str, names: Names) -> Function:
     match node:
         case Number(value=value):
             return lambda _: value
+        case Name(name="pi") if "pi" not in names.units:
+            return lambda _: math.pi
         case Name(name=name):
-            return lambda context: context.names.value(name) if name != "pi" or name in context.names.units else math.pi
+            return lambda context: context.names.value(name)
         case Across():
             return _across(node, text, slice(None))
         case Call(function="first" | "last" as end, arguments=(Across() as inner,)):
-            return _aggregate(node, [_across(inner, text, slice(0, 1) if end == "first" else slice(-1, None))])
+            return _aggregate(node, [_across(inner, text, _ENDS[end])])
         case Call(function="U", arguments=(Name(name=name),)):
             return lambda context: context.names.expanded(name)
-    parts = [compiled(part, text) for part in parts_of(node)]
+    parts = [compiled(part, text, names) for part in parts_of(node)]
     if isinstance(node, Sum):
         weights = [weight for weight, _ in node.terms]
+        if len(weights) == 1:
+            return _elementwise(node, parts, lambda x: weights[0] * x + 0.0)
         return _elementwise(node, parts, lambda *x: added(list(map(operator.mul, weights, x))))
     if isinstance(node, Product):
         divides = [exponent < 0 for exponent, _ in node.factors]
         return _elementwise(node, parts, lambda *x: _product(divides, x))
     assert isinstance(node, Call)
+    if (which := _ENDS.get(node.function)) and reach_of(node.arguments[which][0], names).lists_points:
+        return _needing(which, _aggregate(node, parts))
     return _call(node, parts)
+
+
+def _needing(which: slice, function: Function) -> Function:
+    """A list over the points leaves out those that were not measured, and its end must not slide to another."""
+
+    def run(context: Context) -> Any:
+        context.names.neighbours(which)
+        return function(context)
+
+    return run
 
 
 def _product(divides: Sequence[bool], factors: Sequence[Any]) -> Any:
     total: Any = 1.0
     for below, factor in zip(divides, factors, strict=True):
-        total = (
-            total * factor
-            if not below
-            else total / factor
-            if isinstance(factor, np.ndarray) or factor
-            else total * math.nan
-        )
+        if not below:
+            total = total * factor
+        else:
+            total = total / factor if isinstance(factor, np.ndarray) or factor else total * math.nan
     return total
 
 
@@ -184,7 +198,7 @@ def _check_lengths(values: Sequence[Any], span: Span) -> int | None:
 def _elementwise(node: Node, parts: Sequence[Function], act: Callable[..., Any]) -> Function:
     def run(context: Context) -> Any:
         values = [part(context) for part in parts]
-        if all(isinstance(each, float) for each in values):
+        if _FLOAT.issuperset(map(type, values)):
             return act(*values)
         values = [numbers(each, node.span) for each in values]
         _check_lengths(values, node.span)
@@ -214,15 +228,19 @@ def _each(node: Call, parts: Sequence[Function], act: Callable[..., float]) -> F
 def _aggregate(node: Call, parts: Sequence[Function]) -> Function:
     fewest, act = _AGGREGATES[node.function]
 
+    takes_keys = node.function in ("count", *_ENDS)
+
     def run(context: Context) -> float:
         values: list[Any] = []
         for part in parts:
-            value = part(context)
-            values += as_list(value if node.function == "count" else numbers(value, node.span))
+            if type(value := part(context)) is float:
+                values.append(value)
+            else:
+                values += as_list(value if takes_keys else numbers(value, node.span))
         if len(values) < fewest:
             raise TextError(f"{node.function} needs {fewest} or more figures, and has {len(values)}.", node.span)
         try:
-            return math.nan if any(each != each for each in values) else act(values)
+            return act(values) if takes_keys or not any(map(math.isnan, values)) else math.nan
         except (OverflowError, ValueError):
             return math.nan
 
@@ -231,11 +249,13 @@ def _aggregate(node: Call, parts: Sequence[Function]) -> Function:
 
 def _compare(sign: str, a: Any, b: Any, span: Span) -> Any:
     """1 or 0. A figure on its limit is equal to it, despite binary noise."""
-    if not (np.isfinite(a).all() and np.isfinite(b).all()):
+    excess = a - b
+    is_number = isinstance(excess, float)
+    if not (math.isfinite(excess) if is_number else np.isfinite(excess).all()):
         raise TextError("One side of this comparison has no finite value.", span)
-    excess, noise = a - b, _NOISE * np.maximum(np.abs(a), np.abs(b))
+    noise = _NOISE * (max if is_number else np.maximum)(abs(a), abs(b))
     holds = {"<": excess < -noise, "<=": excess <= noise, ">": excess > noise, ">=": excess >= -noise}
-    return 1.0 * holds.get(sign, np.abs(excess) <= noise)
+    return 1.0 * holds.get(sign, abs(excess) <= noise)
 
 
 def _joined(node: Call, parts: Sequence[Function]) -> Function:
@@ -272,7 +292,7 @@ def _look_up(node: LookUp, parts: Sequence[Function]) -> Function:
             if isinstance(cell := table.rows[row][node.column], float):
                 return cell
             try:
-                return context.specified(cell, node.unit)
+                return context.specified(cell, node.unit, context.names)
             except TextError as error:
                 raise TextError(f"In row {row + 1} of the table {table.name}: {error}") from None
 
@@ -303,7 +323,7 @@ def _across(node: Across, text: str, which: slice) -> Function:
         if node not in names.compiled:
             converter = FormulaConverter(names, str(node.unit), node.converts)
             measured = converter.measure(node.arguments[0], text)
-            names.compiled[node] = compiled(converter.express(measured, node.unit), text)
+            names.compiled[node] = compiled(converter.express(measured, node.unit), text, names)
         return numbers(names.compiled[node](Context(names, context.specified)), node.span)
 
     return lambda context: np.array([x for each in context.names.neighbours(which) for x in as_list(at(each, context))])

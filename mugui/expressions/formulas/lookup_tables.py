@@ -2,11 +2,12 @@
 
 import bisect
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
+from mugui.expressions.units import are_alike
 from mugui.problems import TextError, listed
 from mugui.text.blocks import number_or_text
 from mugui.text.numbers import exact
@@ -21,6 +22,14 @@ class LookupTable:
     columns: Sequence[str]
     units: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    units_in_cells: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    """For each column that has specifications and no unit, the units that they mention."""
+
+    def unit_for(self, column: int, wanted: str) -> str:
+        """In which a column is worked out, within a formula for a figure in the `wanted` unit."""
+        if (mentioned := self.units_in_cells.get(column)) is None:
+            return self.units[column]
+        return wanted if not mentioned or any(are_alike(each, wanted) for each in mentioned) else mentioned[0]
 
     def interpolate(self, x: Cell, figure: Callable[[int], float]) -> float:
         """`figure` gives the wanted column's, by row. Nothing is extrapolated."""
@@ -35,15 +44,17 @@ class LookupTable:
 
     def row_with(self, key: Cell) -> int:
         rows = self._by_key.get(_key(key), [])
+        if len(rows) > 1:  # The weights 1 and 01 are two.
+            rows = [index for index in rows if self.rows[index][0] == key] or rows
         if len(rows) != 1:
             known = f" Its keys are {listed(self._worded(row[0], 0) for row in self.rows)}." * (not rows)
             raise TextError(f"The table {self.name} has {len(rows) or 'no'} rows for {self._worded(key, 0)}.{known}")
         return rows[0]
 
     def row_covering(self, arguments: Sequence[Cell]) -> int:
-        sizes = [abs(_number(each)) * (1 - _NOISE) for each in arguments]
+        sizes = [each if isinstance(_key(each), str) else abs(_number(each)) * (1 - _NOISE) for each in arguments]
         for index, row in enumerate(self.rows):
-            if all(_number(bound) >= size for bound, size in zip(row, sizes, strict=False)):
+            if all(map(_covers, row, sizes)):
                 return index
         asked = listed(self._worded(each, column) for column, each in enumerate(arguments))
         raise TextError(f"No row of the table {self.name} reaches to {asked}.")
@@ -61,6 +72,8 @@ class LookupTable:
         keys = [_number(self.rows[index][0]) for index in order]
         if len(keys) < 2 or any(low == high for low, high in pairwise(keys)):
             raise TextError(f"To interpolate, the table {self.name} needs two or more rows, no two at one value.")
+        if math.isinf(keys[-1]):
+            raise TextError(f"To interpolate, the table {self.name} must end at a finite value.")
         return keys, order
 
     def _worded(self, key: Cell, column: int) -> str:
@@ -71,6 +84,11 @@ def _key(cell: Cell) -> Cell:
     """The weight called 100 is found by the number too, and a number despite binary noise."""
     key = number_or_text(cell) if isinstance(cell, str) else cell
     return key if isinstance(key, str) else float(f"{key:.12g}")
+
+
+def _covers(bound: Cell, size: Cell) -> bool:
+    """A key, such as the name of a function, is covered only by itself."""
+    return _key(bound) == _key(size) if isinstance(size, str) else _number(bound) >= size
 
 
 def _number(cell: Cell) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 
 from mugui.arrays import Array
 from mugui.expressions.formulas.lookup_tables import Cell, LookupTable
-from mugui.expressions.tree import Name
+from mugui.expressions.tree import Name, Node
 from mugui.expressions.units import Unit, parse_unit
 from mugui.problems import TextError, suggestion
 
@@ -32,6 +32,18 @@ class Names:
 
     def is_input(self, name: str) -> bool:
         return True
+
+    def is_fixed(self, name: str) -> bool:
+        """Whether it is sure to be the same at all the points of a section and stage."""
+        return False
+
+    def formula_of(self, name: str) -> Node | None:
+        """A derived figure's."""
+        return None
+
+    def largest(self, name: str) -> float:
+        """Its greatest magnitude, which tells a temperature in kelvin from a correction."""
+        return 0.0
 
     def value(self, name: str) -> Figure:
         raise NotImplementedError

@@ -1,8 +1,8 @@
 """What one term of a specification, such as '2 digits' or '0.1 % of range', comes to in the quantity's unit."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from mugui.expressions import decibels, turns
 from mugui.expressions.formulas.evaluation import finite
@@ -10,7 +10,7 @@ from mugui.expressions.formulas.names import Figure, Names
 from mugui.expressions.specifications.data_sheet_words import DIGITS, READING
 from mugui.expressions.specifications.terms import Amount
 from mugui.expressions.tree import Name, Number
-from mugui.expressions.units import HUMIDITY, RATIOS, Unit, factor_between, parse_unit
+from mugui.expressions.units import HUMIDITY, RATIOS, Unit, conversion, factor_between, parse_unit
 from mugui.problems import TextError
 
 _MARKS = {'"': ("in", "arcsec"), "'": ("ft", "arcmin")}
@@ -24,8 +24,7 @@ class NoOwnValue(TextError):
     """A bare share has nothing to be a share of."""
 
 
-@dataclass(frozen=True)
-class Subject:
+class Subject(NamedTuple):
     """The quantity that a specification is about, and the names that it may mention."""
 
     unit: str
@@ -34,6 +33,10 @@ class Subject:
     """What a bare % is of. It raises TextError where there is no such value, and NoOwnValue for a correction."""
     resolution: Callable[[], float]
     notify: Callable[[str, str], None] = lambda _code, _text: None
+    bare_unit: str = ""
+    """In which the text was written, where the quantity has since been given another."""
+    cells: tuple[str, ...] = ()
+    """The cells of tables that are being worked out."""
 
     @property
     def units(self) -> Mapping[str, str]:
@@ -67,6 +70,8 @@ def share_of_level(unit: str) -> TextError:
 
 def worth(term: Amount, figure: float, subject: Subject, is_position: bool) -> float:
     """What one of the term's units comes to, in the subject's unit."""
+    if not term.of and subject.bare_unit and term.unit in ("", subject.bare_unit):
+        return conversion(subject.bare_unit, subject.unit, is_position)
     if not term.of and term.unit in ("", subject.unit):
         return 1.0
     if not term.of and counts_digits(term.unit, subject.unit):

@@ -4,68 +4,115 @@ import contextlib
 import math
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
+from typing import Any, NoReturn
 
 from mugui.arrays import Array
 from mugui.expressions import decibels
 from mugui.expressions.formulas.evaluation import Context, added, as_list, finite
-from mugui.expressions.formulas.formula import PureNumber, Use, formula_for
+from mugui.expressions.formulas.formula import PureNumber, Use, formula_for, is_format_1
+from mugui.expressions.formulas.names import Names
+from mugui.expressions.formulas.scales import UnsettledScale
 from mugui.expressions.parser import FORMULAS, parse_expression
 from mugui.expressions.specifications import amounts
 from mugui.expressions.specifications.amounts import Subject as Subject
 from mugui.expressions.specifications.data_sheet_words import READING
 from mugui.expressions.specifications.terms import Amount, Combination, Formula, Term, flattened, terms_of
 from mugui.expressions.tree import Name, Node, Number, Product, Sum, has_quantities, names_in, parts_of
-from mugui.expressions.units import RATIOS, TEMPERATURE, conversion, parse_unit
+from mugui.expressions.units import RATIOS, TEMPERATURE, are_alike, conversion, is_known, parse_unit
 from mugui.problems import Span, TextError
 
 _COMBINE: Mapping[str, Callable[[list[float]], float]] = {"max": max, "min": min, "hypot": lambda x: math.hypot(*x)}
 _PLUS_MINUS = re.compile(r"±|\+/[-−]|^\s*\+[-−]")
 _OUT_OF_SCALE = 20
+_MOST_CELLS_DEEP = 10
 
 
 def magnitude(text: str, subject: Subject) -> float:
     """A width: each relative term counts by its size, whatever the sign of the value."""
-    total = amounts.one_number(_Evaluation(text, subject, is_position=False).total(terms_of(text)), text)
-    if total < 0:
+    if (total := _total(text, subject, "width")) < 0:
         raise TextError(f"'{text}' comes to {total:g}, and a width cannot be negative.")
     return total
 
 
-def position(text: str, subject: Subject) -> float:
-    """A value or a limit, with its sign."""
+def position(text: str, subject: Subject, use: Use = "limit") -> float:
+    """A limit or a value, with its sign."""
     if _PLUS_MINUS.search(text):
         raise TextError("This is one value, so it cannot have ±.")
-    terms = terms_of(text)
-    if len(terms) > 1 and _is_temperature(subject.unit) and any(isinstance(each, Formula) for each in terms):
-        with contextlib.suppress(TextError):  # Only as a whole can t_1 - t_2 be seen to be a difference.
-            return amounts.one_number(figure(text, subject, "position"), text)
-    return amounts.one_number(_Evaluation(text, subject, is_position=True).total(terms), text)
+    return _total(text, subject, use)
 
 
 def figure(text: str, subject: Subject, use: Use) -> float | Array:
     """A plain formula, which has none of a data sheet's shorthand and may give a list."""
-    formula = formula_for(parse_expression(text, FORMULAS), text, subject.names, subject.unit, use)
-    return finite(formula.run(context_of(subject)), text)
+    return _worked_out(parse_expression(text, FORMULAS), text, subject, use)
 
 
 def context_of(subject: Subject) -> Context:
-    def specified(text: str, unit: str) -> float:
-        own = subject.own_value
-        inner = (
-            subject
-            if unit == subject.unit
-            else replace(subject, unit=unit, own_value=lambda: own() * conversion(subject.unit, unit))
-        )
-        return (position if text.lstrip()[:1] in ("-", "−") else magnitude)(text, inner)
+    return Context(subject.names, partial(_in_cell, subject))
 
-    return Context(subject.names, specified)
+
+def units_in(text: str) -> list[str]:
+    """Those of a specification's amounts that are no shares or digits."""
+    try:
+        terms = [term for term in flattened(terms_of(text)) if isinstance(term, Amount) and not term.of]
+        return [term.unit for term in terms if (unit := parse_unit(term.unit)).dimension and is_known(unit)]
+    except TextError:
+        return []
+
+
+def _total(text: str, subject: Subject, use: Use) -> float:
+    terms = terms_of(text)
+    if _is_one_formula(terms, subject.unit, use):
+        try:
+            return amounts.one_number(figure(text, subject, use), text)
+        except TextError as error:
+            if isinstance(error, UnsettledScale):
+                raise
+    return amounts.one_number(_Evaluation(text, subject, use).total(terms), text)
+
+
+def _is_one_formula(terms: Sequence[Term], unit: str, use: Use) -> bool:
+    """Only as a whole can t_1 - t_2 be seen to be a difference. As a value, 20 °C is a point and 4 % is 0.04."""
+    if use == "value":
+        units = [term.unit for term in flattened(terms) if isinstance(term, Amount) and not term.of]
+        if any(
+            each not in ("", unit) and are_alike(each, unit) and (not unit or _is_temperature(unit)) for each in units
+        ):
+            return True
+    if len(terms) < 2 or not _is_temperature(unit) or not any(isinstance(each, Formula) for each in terms):
+        return False
+    return use != "width" or any(each.sign < 0 for each in terms)
+
+
+def _worked_out(node: Node, text: str, subject: Subject, use: Use) -> float | Array:
+    formula = formula_for(node, text, subject.names, subject.unit, use)
+    found = finite(formula.run(context_of(subject)), text)
+    if subject.bare_unit and formula.is_bare:
+        return found * conversion(subject.bare_unit, subject.unit, use != "width")
+    return found
+
+
+def _in_cell(subject: Subject, text: str, unit: str, names: Names) -> float:
+    def own_value() -> float:
+        return subject.own_value() * conversion(subject.unit, unit) if names is subject.names else _of_another_point()
+
+    def resolution() -> float:
+        return subject.resolution() * conversion(subject.unit, unit) if names is subject.names else _of_another_point()
+
+    if text in subject.cells or len(subject.cells) > _MOST_CELLS_DEEP:
+        raise TextError(f"This depends on itself, in a circle: {' → '.join([*subject.cells, text])}.")
+    inner = Subject(unit, names, own_value, resolution, subject.notify, cells=(*subject.cells, text))
+    return position(text, inner, "value") if text.lstrip()[:1] in ("-", "−") else magnitude(text, inner)
+
+
+def _of_another_point() -> NoReturn:
+    raise TextError("Across the points, a share must name what it is of, and digits cannot be counted.")
 
 
 def _is_temperature(unit: str) -> bool:
-    return ("°" in unit or "K" in unit) and parse_unit(unit).dimension == TEMPERATURE
+    return ("°" in unit or "K" in unit or "deg" in unit or unit in ("℃", "℉")) and (
+        parse_unit(unit).dimension == TEMPERATURE
+    )
 
 
 def renamed(text: str, old: str, new: str, unit: str = "", names: Collection[str] | None = None) -> str:
@@ -120,9 +167,31 @@ def _as_meant(term: Amount | Formula, unit: str, names: Collection[str] | None) 
                 has_quantities(node) if names is None else all(name.partition(".")[0] in names for name in used)
             ):
                 return Formula(term.sign, term.span, node)
-        if not isinstance(node := term.products[0], Number) and has_quantities(node) and not any(names_in(node)):
-            return Formula(term.sign, term.span, node)
+        for node in term.products:
+            if not isinstance(node, Number) and has_quantities(node) and not any(names_in(node)):
+                return Formula(term.sign, term.span, node)
     return term
+
+
+def _as_read(term: Amount, text: str, subject: Subject, use: Use) -> Amount | Formula:
+    """Format 1 takes '2 g / m' for a product if g is an input. Where it cannot, the word after a number is a unit."""
+    names, meant = subject.names, _as_meant(term, subject.unit, subject.units)
+    if isinstance(meant, Formula) and is_format_1(meant.node, names):
+        with contextlib.suppress(TextError):
+            formula_for(meant.node, text, names, subject.unit, use)
+            return meant
+    for node in term.products:
+        used = [each.name.partition(".")[0] for each in names_in(node)]
+        if not (used and has_quantities(node) and all(name in names.units or name == "pi" for name in used)):
+            continue
+        if isinstance(meant, Formula) or not is_format_1(node, names):
+            return Formula(term.sign, term.span, node)
+        if "*" in term.unit or "×" in term.unit:
+            subject.notify(
+                "unit-or-name",
+                f"In '{text[slice(*term.span)]}', {used[-1]} is read as a unit. For the input, write ({used[-1]}).",
+            )
+    return meant
 
 
 @lru_cache(maxsize=1024)
@@ -136,12 +205,15 @@ def _fits(unit: str, own: str) -> bool:
 
 
 class _Evaluation:
-    def __init__(self, text: str, subject: Subject, is_position: bool) -> None:
-        self._text, self._subject, self._is_position = text, subject, is_position
+    def __init__(self, text: str, subject: Subject, use: Use) -> None:
+        self._text, self._subject, self._use, self._is_position = text, subject, use, use != "width"
 
     def total(self, written: Sequence[Term]) -> Any:
         subject = self._subject
-        terms = [_as_meant(term, subject.unit, subject.units) if isinstance(term, Amount) else term for term in written]
+        terms = [
+            _as_read(term, self._text, subject, self._use) if isinstance(term, Amount) and term.products else term
+            for term in written
+        ]
         # 0.01*V + 0.002 grows with the size of V, but a span such as high - low needs its signs.
         by_size = not self._is_position and all(term.sign > 0 for term in terms if isinstance(term, Formula))
         values = []
@@ -177,21 +249,20 @@ class _Evaluation:
         formulas = (formula_for(part, self._text, subject.names, "", "numerical") for part in parts)
         values = [amounts.one_number(each.run(context_of(subject)), self._text) for each in formulas]
         return sum(
-            abs(x) if parts[1:] and isinstance(part, Product | Name) else x
+            abs(x) if not self._is_position and isinstance(part, Product | Name) else x
             for part, x in zip(parts, values, strict=True)
         )
 
     def _formula(self, node: Node, by_size: bool) -> float | Array:
         subject = self._subject
         try:
-            formula = formula_for(
-                node, self._text, subject.names, subject.unit, "position" if self._is_position else "width"
-            )
+            if by_size and "dB" in subject.unit:
+                unit = formula_for(node, self._text, subject.names, subject.unit, self._use).unit
+                if decibels.as_level(unit).reference:
+                    raise amounts.share_of_level(str(unit))
+            return _worked_out(node, self._text, subject, self._use)
         except PureNumber as error:
             raise TextError(f"{error}{self._bracketed()}") from None
-        if by_size and "dB" in subject.unit and decibels.as_level(formula.unit).reference:
-            raise amounts.share_of_level(str(formula.unit))
-        return finite(formula.run(context_of(subject)), self._text)
 
     def _bracketed(self) -> str:
         formula = re.sub(r"(?<=[0-9])\s*[^\W0-9]+\s*$", "", self._text).strip(" ±")

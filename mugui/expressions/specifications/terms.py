@@ -16,6 +16,8 @@ from mugui.problems import Span, TextError
 from mugui.text.numbers import NUMBER, parse_number
 
 _NUMERICAL, _WITH_UNITS = FORMULAS._replace(has_quantities=False), FORMULAS
+_OF_FORMAT_1 = Dialect(is_typeset=True)
+"""Here 'or' and 'and' are names like any other."""
 _PLUS_MINUS = r"±|\+/?[-−]"
 _SIGN = re.compile(r"(?<![0-9.][eE])(?<![*/^(,])(?<![*/^(,]\s)(?:±|\+/[-−]|\+|(?<=\s)[-−]|[-−](?=\s))")
 _SEPARATORS = re.compile(";"), re.compile(r"(?<![0-9]),|,(?![0-9])")
@@ -202,7 +204,7 @@ def _amount(text: str, sign: float, span: Span, figure: Node, after: int) -> Amo
     if of and not is_name(meaning):
         raise TextError(f"'{of}' is not the name of an input.")
     unit = rest[:unit_end].strip()
-    readings = [] if of or not unit else [(text, _WITH_UNITS), (text, _NUMERICAL)]
+    readings = [] if of or not unit else [(text, _NUMERICAL), (text, _WITH_UNITS)]
     if readings and (dot := re.search(r"[·⋅](?=\s*\w+$)", rest)):  # In µm/m·L the last dot is no part of the unit.
         readings.append((f"{text[: after + dot.start()]}*{text[after + dot.end() :]}", _WITH_UNITS))
     products = []
@@ -224,7 +226,11 @@ def _formula(text: str, span: Span) -> Node:
 
 def _parsed(text: str, span: Span, dialect: Dialect) -> Node:
     # Padding keeps the formula's character positions those of the whole text.
-    return parse_expression(" " * span[0] + _in_plain_signs(text[slice(*span)]), dialect)
+    padded = " " * span[0] + _in_plain_signs(text[slice(*span)])
+    if dialect is _NUMERICAL:
+        with contextlib.suppress(TextError):
+            return parse_expression(padded, _OF_FORMAT_1)
+    return parse_expression(padded, dialect)
 
 
 def _in_plain_signs(formula: str) -> str:
