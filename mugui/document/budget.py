@@ -126,6 +126,11 @@ class Budget:
         """What may belong to some sections alone."""
         return [*dict(self.bench.each()).values(), *dict(self.derived.each()).values(), *self.checks]
 
+    @cached_property
+    def section_names(self) -> list[str]:
+        """In the order of their points, and then those that have none yet."""
+        return list(filter(None, dict.fromkeys([*(point.section for point in self.points), *self.sections])))
+
     def section_of(self, point: Point) -> Layer:
         return self.sections.entry(point.section)
 

@@ -1,9 +1,11 @@
 """The budget's equations, and the results that they define."""
 
+from collections.abc import Sequence
+
 from mugui.document import cells
 from mugui.document.budget import Budget
 from mugui.document.views import Contents, ModelEntry
-from mugui.expressions.parser import parse_equation
+from mugui.expressions.parser import is_name, parse_equation
 from mugui.expressions.tree import Equation, names_in
 from mugui.problems import Problem
 
@@ -32,3 +34,9 @@ def result_names(budget: Budget) -> list[str]:
 def names_in_equations(budget: Budget) -> list[str]:
     equations = parsed_equations(budget, []).values()
     return list(dict.fromkeys(name.name for each in equations for name in names_in(each.expression)))
+
+
+def defined_names(equations: Sequence[str]) -> list[str]:
+    """What the equations define, even while their right sides are unfinished."""
+    targets = (text.partition("=")[0].strip() for text in equations if "=" in text)
+    return list(dict.fromkeys(filter(is_name, targets)))

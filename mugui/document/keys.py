@@ -115,6 +115,14 @@ class Keyword(Text):
     """One of the program's own words, in any letter case."""
 
 
+class Formula(Text):
+    pass
+
+
+class Name(Text):
+    """Of an input, a result or another figure of the budget."""
+
+
 class Date(Text):
     shape = DATE
 
@@ -161,6 +169,10 @@ class Texts(Key[tuple[str, ...]]):
 
     def read(self, view: View) -> tuple[str, ...]:
         return view.texts(self.spelt)
+
+
+class Names(Texts):
+    pass
 
 
 class Cells(Key[Table]):

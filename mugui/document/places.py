@@ -2,7 +2,8 @@
 
 from mugui.document.budget import Budget
 from mugui.document.keys import Nested, Part, View
-from mugui.document.views import Contents, InputEntry, ModelEntry, Point
+from mugui.document.layers import layers_of, unit_under
+from mugui.document.views import BenchEntry, Contents, InputEntry, ModelEntry, Point
 from mugui.problems import Place, Problem
 from mugui.text.numbers import exact
 
@@ -13,11 +14,16 @@ def point_label(budget: Budget, index: int) -> str:
     """Its own, or else its values or its number."""
     point = budget.point(index)
     values = (
-        f"{exact(value)} {budget.input(name).unit}".rstrip()
+        f"{exact(value)} {_unit_at(budget, point, name)}".rstrip()
         for name, value in point.assigned.items()
         if isinstance(value, float)
     )
     return point.label or ", ".join(values) or f"Point {index + 1}"
+
+
+def _unit_at(budget: Budget, point: Point, name: str) -> str:
+    own = [layer.inputs.entry(name) for layer in layers_of(budget, point)]
+    return budget.bench.entry(name).unit or unit_under(budget.input(name), own)
 
 
 def point_name(budget: Budget, index: int) -> str:
@@ -35,6 +41,11 @@ def place_name(budget: Budget, place: Place) -> str:
             parts = [point_name(budget, index), *_in_words(Point, rest)]
         case (Contents.inputs, str(name), InputEntry.readings, *position):
             parts = [name, _readings(position)]
+        case (Contents.bench, str(name), BenchEntry.readings | BenchEntry.readings_as_left as key, *position):
+            column = budget.bench.entry(name)
+            labels = [column.labels[each] for each in position if isinstance(each, int) and each < len(column.labels)]
+            stage = " as left" * (key == BenchEntry.readings_as_left)
+            parts = [f"{column.description or name}{stage}", *(labels or [_readings(position)])]
         case (Contents.inputs, str(name), *rest):
             parts = [name, *_in_words(InputEntry, rest)]
         case (Contents.model, ModelEntry.equations, int(index)):

@@ -2,15 +2,17 @@
 
 import datetime
 import re
+from itertools import zip_longest
 
 from mugui.document import cells
+from mugui.document.lookups import problems_of_table
 from mugui.document.table import Table, Value
-from mugui.document.views import StandardEntry
+from mugui.document.views import StandardEntry, TableEntry
 from mugui.expressions.formulas.names import Names
 from mugui.expressions.specifications import specification
 from mugui.expressions.specifications.terms import Combination, terms_of
 from mugui.expressions.units import parse_unit
-from mugui.problems import Place, Problem, TextError
+from mugui.problems import Place, Problem, TextError, listed
 from mugui.text.dates import parse_date
 from mugui.text.numbers import NUMBER, exact, parse_number
 
@@ -39,11 +41,16 @@ def shown(value: Value | None) -> str:
 
 
 def differences(old: Table, new: Table) -> list[str]:
-    return [
+    changed = [
         f"{label}: {shown(old.get(key)) or 'none'} → {shown(new.get(key)) or 'none'}"
         for key, label in LABELS.items()
         if old.get(key) != new.get(key)
     ]
+    before, after = StandardEntry(old).data, StandardEntry(new).data
+    rows = [str(number) for number, (a, b) in enumerate(zip_longest(before.rows, after.rows), 1) if a != b]
+    if before != after:
+        changed.append(f"Table: row{'s' * (len(rows) > 1)} {listed(rows, most=6)}" if rows else "Table: its headings")
+    return changed
 
 
 def problems_of(standard: StandardEntry, place: Place = ()) -> list[Problem]:
@@ -52,6 +59,8 @@ def problems_of(standard: StandardEntry, place: Place = ()) -> list[Problem]:
     for key, value in standard.items():
         with cells.collecting(problems), cells.at((*place, key)):
             _check(standard, key, value)
+    if standard.data:
+        problems += problems_of_table(TableEntry(standard.data, (*place, StandardEntry.data)))
     if not problems and (due := date_of(standard, "due")) < (calibrated := date_of(standard, "calibrated")):
         problems.append(Problem((*place, "due"), f"{due} is before the standard's calibration, on {calibrated}."))
     return problems

@@ -8,7 +8,7 @@ from mugui.document.budget import Budget
 from mugui.document.entries import COMMON_INPUT_KEYS
 from mugui.document.standard import date_of, drift_limit, problems_of
 from mugui.document.table import Table, Value
-from mugui.document.views import Contents, Details, InputEntry, StandardEntry
+from mugui.document.views import Contents, Details, InputEntry, Layer, StandardEntry, TableEntry
 from mugui.expressions.specifications import specification
 from mugui.expressions.units import conversion
 from mugui.problems import BudgetError, Notice, Problem, TextError, refuse, suggestion
@@ -25,6 +25,20 @@ def copies(budget: Budget) -> dict[str, StandardEntry]:
 
 def inputs_from(budget: Budget, identity: str) -> list[str]:
     return [name for name in budget.inputs if budget.input(name).standard == identity]
+
+
+def tables_from(budget: Budget, identity: str) -> list[str]:
+    return [name for name, entry in budget.lookups.each() if entry.standard == identity]
+
+
+def with_table(budget: Budget, name: str, identity: str) -> Budget:
+    """The look-up table, which may be new, follows that of a standard that the budget has a copy of."""
+    if not budget.standards.entry(identity).data:
+        raise TextError(f"{identity} has no table for {name} to take.")
+    description = budget.lookups.entry(name).description or budget.standards.entry(identity).description
+    return budget.put(
+        (Contents.lookups, name), Table({TableEntry.description: description, TableEntry.standard: identity})
+    )
 
 
 def day_of_calibration(budget: Budget) -> datetime.date | None:
@@ -116,6 +130,8 @@ def with_standard(budget: Budget, identity: str, standard: StandardEntry) -> Bud
     followers = [name for name in inputs_from(budget, identity) if identity in copies(budget)]
     followers = [name for name in followers if not is_edited(budget, name)]
     loses_value = "value" in copies(budget).get(identity, ()) and "value" not in standard
+    if (tables := tables_from(budget, identity)) and not standard.data:
+        raise TextError(f"{identity} no longer has the table that the budget takes as {tables[0]}.")
     budget = budget.put((Contents.standards, identity), standard)
     for name in followers:
         part = budget.input(name).text("standard_part", PARTS[0])
@@ -133,6 +149,9 @@ def detached(budget: Budget, name: str) -> Budget:
 def without_standard(budget: Budget, identity: str) -> Budget:
     for name in inputs_from(budget, identity):
         budget = detached(budget, name)
+    for name in tables_from(budget, identity):
+        own = budget.lookups.entry(name).without(TableEntry.standard)
+        budget = budget.put(own.path, Table({**own, **budget.standards.entry(identity).data}))
     return budget.put((Contents.standards,), budget.standards.without(identity) or None)
 
 
@@ -175,7 +194,12 @@ def _converted(budget: Budget, figure: Value, standard: StandardEntry, unit: str
 
 def _is_set_at_points(budget: Budget, name: str, standard: StandardEntry, part: str) -> bool:
     keys = ("readings", "values") if part == "drift" or "value" in standard else ("readings",)
-    return any(name in point.table(key) for point in budget.points for key in keys)
+    replaced = (
+        each.inputs.entry(name).without(*_NOT_FIGURES, InputEntry.unit)
+        for each in budget.layers
+        if Layer.inputs in each
+    )
+    return any(name in layer.table(key) for layer in budget.layers for key in keys) or any(replaced)
 
 
 def _drift(budget: Budget, name: str) -> Value:

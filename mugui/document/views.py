@@ -10,9 +10,12 @@ from mugui.document.keys import (
     Figure,
     Figures,
     Flag,
+    Formula,
     Grid,
     Keyword,
     ListOf,
+    Name,
+    Names,
     Part,
     Rows,
     Series,
@@ -25,13 +28,14 @@ from mugui.document.keys import (
 AS_FOUND, AS_LEFT = STAGES = "as-found", "as-left"
 NOT_MEASURED, INOPERATIVE, INFORMATION = STATUSES = "not-measured", "inoperative", "information"
 PER_POINT, PER_JOB = "point", "job"
-ORDERS = "up", "down"
+UP, DOWN, AROUND = ORDERS = "up", "down", "around"
+"""The last is for a job's column whose last reading is taken after the points, such as the room's temperature."""
 FAILS, MAKES_DRAFT = EFFECTS = "fail", "draft"
 
 
 class ModelEntry(View):
     equations = Texts(limits.INPUTS)
-    results = Texts(limits.INPUTS, "stated results")
+    results = Names(limits.INPUTS, "stated results")
     units = Keyword()
 
     @property
@@ -82,7 +86,7 @@ class InputEntry(View):
 
 
 class CorrelationEntry(View):
-    between = Texts(2, "inputs")
+    between = Names(2, "inputs")
     r = Figure("coefficient")
     kendall = Figure("coefficient")
     spearman = Figure("coefficient")
@@ -96,7 +100,7 @@ class ResultEntry(View):
     interval = Keyword()
     rounding = Keyword()
     rule = Keyword("decision rule")
-    show = Texts(words="figures printed beside it")
+    show = Names(words="figures printed beside it")
     resolution = Figure()
     cmc = Figure("CMC")
     tolerance = Figure()
@@ -120,7 +124,7 @@ RULE_KEYS = {
 
 class PriorEntry(View):
     kind = Keyword()
-    result = Text()
+    result = Name()
     lower = Figure("lower limit")
     upper = Figure("upper limit")
     value = Figure()
@@ -133,8 +137,8 @@ class PriorEntry(View):
 
 
 class BayesEntry(View):
-    observed = Text("observed input")
-    result = Text()
+    observed = Name("observed input")
+    result = Name()
     likelihood = Keyword()
     bandwidth = Figure()
     prior = Part(PriorEntry)
@@ -163,7 +167,7 @@ class BenchEntry(View):
 class DerivedEntry(View):
     description = Text()
     unit = Text()
-    formula = Text()
+    formula = Formula()
     resolution = Figure()
     sections = Texts()
 
@@ -179,7 +183,7 @@ class TableEntry(View):
 
 class CheckEntry(View):
     description = Text()
-    condition = Text()
+    condition = Formula()
     effect = Keyword()
     sections = Texts()
 

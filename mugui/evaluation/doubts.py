@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from mugui.document.bench_sheet import Block, Line, blocks_of, reading_at
-from mugui.document.jobs import applied_inputs
+from mugui.document.jobs import applied_names
 from mugui.evaluation.evaluate import Evaluation
+from mugui.evaluation.shown import number_at
 from mugui.expressions.units import conversion
 from mugui.problems import Place, TextError
 from mugui.text.numbers import brief, exact
@@ -66,11 +67,11 @@ def _compared(evaluation: Evaluation, block: Block, name: str) -> list[_Compared
 def _applied(evaluation: Evaluation, line: Line, unit: str) -> dict[str, float]:
     """The first of the point's own values that is of the reading's kind."""
     budget, found = evaluation.budget, {}
-    inputs = {} if line.point is None else evaluation.points[line.point].inputs
-    for name in filter(inputs.__contains__, applied_inputs(budget)):
-        with contextlib.suppress(TextError):
-            found[name] = inputs[name].estimate * conversion(inputs[name].unit, unit, is_position=True)
-            break
+    for name in applied_names(budget):
+        if line.point is not None and (applied := number_at(evaluation.points[line.point], name)):
+            with contextlib.suppress(TextError):
+                found[name] = applied[0] * conversion(applied[1], unit, is_position=True)
+                break
     return found
 
 

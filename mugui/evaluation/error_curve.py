@@ -8,14 +8,15 @@ import numpy as np
 
 from mugui.arrays import Array
 from mugui.document.budget import Budget
-from mugui.document.jobs import applied_inputs
+from mugui.document.jobs import applied_names
 from mugui.evaluation.evaluate import PointEvaluation
+from mugui.evaluation.shown import figure_at, number_at
 
 
 @dataclass(frozen=True, eq=False)
 class ErrorCurve:
     abscissa: str
-    """The input that gives it, or nothing where the points are only counted."""
+    """In words, or nothing where the points are only counted."""
     abscissa_unit: str
     unit: str
     applied: Array
@@ -38,14 +39,11 @@ def error_curve(budget: Budget, points: Sequence[PointEvaluation], name: str) ->
         rows.append([*row, point.fails])
     table = np.array(rows, float).reshape(-1, 6).T
     table[np.isinf(table)] = math.nan
-    abscissa = next(
-        (each for each in (*applied_inputs(budget), *budget.result(name).show) if _varies(points, each)), ""
-    )
-    applied = [point.inputs[abscissa].estimate if abscissa else number for number, point in enumerate(points, 1)]
-    return ErrorCurve(
-        abscissa, points[0].inputs[abscissa].unit if abscissa else "", unit, np.array(applied, float), *table
-    )
-
-
-def _varies(points: Sequence[PointEvaluation], name: str) -> bool:
-    return all(name in point.inputs for point in points) and len({point.inputs[name].estimate for point in points}) > 1
+    shown = next((point.measurands[name].show for point in points if name in point.measurands), ())
+    for candidate in dict.fromkeys((*applied_names(budget), *shown)):
+        found = [each for point in points if (each := number_at(point, candidate))]
+        if len(found) == len(points) and len(set(found)) > 1 and len({unit for _, unit in found}) == 1:
+            figure = figure_at(points[0], candidate)
+            title = (figure.description if figure else "") or candidate
+            return ErrorCurve(title, found[0][1], unit, np.array([value for value, _ in found]), *table)
+    return ErrorCurve("", "", unit, np.arange(1.0, len(points) + 1), *table)

@@ -20,7 +20,8 @@ from mugui.files import patiently, read_bytes, write_atomically
 from mugui.problems import BudgetError, Problem, refuse
 from mugui.text.decoding import decode
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. A standard is saved in the lowest that holds it: 2 brought tables."""
 STALE_SECONDS = 10.0
 """A lock is held for one read and one rename."""
 _IDENTITY = re.compile(r"\w[\w .\-]{0,59}(?<! )")
@@ -70,8 +71,8 @@ def read_standard(path: Path) -> tuple[str, StandardEntry]:
         raw = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise refuse((), f"It is not valid TOML: {error}.") from None
-    if type(stated := raw.pop("format", None)) is not int or stated != FORMAT:
-        raise refuse(("format",), f"This mugui reads standards with format = {FORMAT}; a higher one needs a newer.")
+    if type(stated := raw.pop("format", None)) is not int or not 1 <= stated <= FORMAT:
+        raise refuse(("format",), f"This mugui reads standards up to format = {FORMAT}; a higher one needs a newer.")
     if not isinstance(identity := raw.pop("id", None), str):
         raise refuse(("id",), "This is missing, or is not text.")
     if (proper := path_of(path.parent, identity).name) != path.name:
@@ -89,7 +90,8 @@ def save_standard(folder: Path, identity: str, standard: Table, based_on: Table 
     plain = {key: date_of(standard, key) if key in _DATES else value for key, value in standard.items()}
     # The slow part, writing to the disk, comes before the lock.
     staged = folder / f".mugui-{secrets.token_hex(6)}.tmp"
-    write_atomically(staged, tomli_w.dumps({"format": FORMAT, "id": identity, **plain}).encode(errors="replace"))
+    head = {"format": schema.lowest_format(standard, StandardEntry), "id": identity}
+    write_atomically(staged, tomli_w.dumps(head | plain).encode(errors="replace"))
     try:
         _change(path, identity, based_on, lambda: staged.replace(path))
     finally:

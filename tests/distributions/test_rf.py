@@ -127,7 +127,7 @@ def test_a_threshold_counts_as_used_follows_renaming_and_two_readings_do_not_ove
     budget = budget_of("y = x^2", {"x": lognormal(readings=[2, 30]), "a": limits(0, 1.9)})
     assert "unused-input" not in codes(by_gum(budget))
     assert "undefined-trials" not in codes(by_monte_carlo(budget))
-    assert prepare(edits.rename_input(budget, "a", "floor")).inputs[0].parameters.link.name == "floor"
+    assert prepare(renaming.renamed(budget, "a", "floor")).inputs[0].parameters.link.name == "floor"
 
 
 @pytest.mark.parametrize(

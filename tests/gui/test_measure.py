@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 from mugui.document import file
 from mugui.gui.dialogs.importing.readings_dialog import ReadingsDialog
 from mugui.gui.measure.model import GAUGE, VALUE, VERDICT
+from tests.gui.user import shown
 from tests.support import budget_of, constant, normal
 
 PAD = Qt.KeyboardModifier.KeypadModifier
@@ -147,7 +148,11 @@ def test_a_caliper_job_goes_from_home_to_its_certificate_by_keyboard_alone(user,
     user.press("Down")
     user.type("\n")
     assert user.session.workspace == "Measure"
-    on_the_pad(user, "0.50\n10.00\n30.01\n41.30\n70.01\n100.01\n131.41\n150.04\n")
+    on_the_pad(user, "20.1\n" + "70.01\n70.00\n" * 5 + "30.01\n30.00\n30.00\n")
+    lengths = [point.assigned["l_s"] for point in user.session.budget.points]
+    on_the_pad(user, "".join(f"{each + {131.4: 0.01, 150: 0.04}.get(each, 0):.2f}\n" for each in lengths))
+    assert shown(user.window.current_page.sheet, user.window.current_page.model.count() - 1, 6) == "Waits"
+    on_the_pad(user, "20.4\n")
     user.press("Ctrl+4")
     form, today = user.window.current_page.form, datetime.date.today().isoformat()
     entries = {"number": "EX-7", "customer": "Example customer", "serial": "0042", "calibrated": today}

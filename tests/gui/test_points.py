@@ -1,6 +1,6 @@
 import pytest
 
-from tests.gui.user import column_of, shown
+from tests.gui.user import column_of, shown, take
 from tests.support import budget_of, constant, normal
 
 RESULT, U, LIMITS, TUR, VERDICT = range(-5, 0)
@@ -19,8 +19,7 @@ def job(user):
     user.session.open(budget_of("y = V - V_set + d", inputs, coverage={"k": 2}, results=results))
     page = user.bench.points
     user.open_tab(page)
-    page.vary.menu().aboutToShow.emit()
-    next(action for action in page.vary.menu().actions() if action.text() == "V_set").trigger()
+    take(page.vary.menu(), "V_set", "value")
     user.click_cell(page.sheet, 0, 0)
     user.paste("DC\t1 V\t\t1\nDC\t10 V\t\t10\n")
     user.click_cell(page.sheet, 2, 1)

@@ -54,13 +54,14 @@ class User:
 
     def type(self, text):
         for character in text:
+            target = QApplication.activePopupWidget() or QApplication.focusWidget()
             if character in _KEYS:
-                QTest.keyClick(QApplication.focusWidget(), _KEYS[character])
+                QTest.keyClick(target, _KEYS[character])
             elif character.isascii():
-                QTest.keyClick(QApplication.focusWidget(), character)
+                QTest.keyClick(target, character)
             else:
                 press = QKeyEvent(QEvent.Type.KeyPress, 0, Qt.KeyboardModifier.NoModifier, character)
-                QApplication.sendEvent(QApplication.focusWidget(), press)
+                QApplication.sendEvent(target, press)
             QApplication.processEvents()
         self.settle()
 
@@ -135,3 +136,11 @@ def shown(sheet, row, column):
 
 def column_of(sheet, column):
     return [shown(sheet, row, column) for row in range(sheet.source.count())]
+
+
+def take(menu, *texts):
+    for text in texts:
+        menu.aboutToShow.emit()
+        action = next(each for each in menu.actions() if each.text().replace("&", "").startswith(text))
+        menu = action.menu()
+    action.trigger()

@@ -8,7 +8,7 @@ import pytest
 
 from mugui.certificate.content.compose import compose
 from mugui.certificate.content.wording import load_wording
-from mugui.document import edits, file, traceability
+from mugui.document import edits, file, renaming, traceability
 from mugui.evaluation.evaluate import Settings, evaluate
 from mugui.laboratory import register
 from mugui.methods.montecarlo.results import Sampling
@@ -74,7 +74,7 @@ def test_figures_edited_by_hand_are_flagged_and_outlive_an_update(name, key):
 
 def test_renaming_an_input_or_removing_the_standard_keeps_the_figures():
     budget = job(standard=ZENER.put("expanded", "3 ppm of V_set").put("drift", "2 ppm of V_set"))
-    for edited in (edits.rename_input(budget, "V_set", "V"), traceability.without_standard(budget, ID)):
+    for edited in (renaming.renamed(budget, "V_set", "V"), traceability.without_standard(budget, ID)):
         assert notices(edited) == []
         assert [each.u for each in prepare(edited).inputs] == [each.u for each in prepare(budget).inputs]
     with pytest.raises(TextError, match="same unit"):

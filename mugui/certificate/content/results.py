@@ -66,7 +66,9 @@ def _table(
     heading: str, stated: Sequence[Stated], notes: dict[Basis, str], has_marks: bool, is_series: bool, words: Wording
 ) -> ResultTable:
     first = stated[0]
-    shown = {f"input.{name}": first.point.inputs[name] for name in first.result.measurand.show}
+    shown = {
+        f"input.{name}": first.point.inputs[name] for name in first.result.measurand.show if name in first.point.inputs
+    }
     units = {printed_unit(each.statement.unit) for each in stated}
     common_unit = units.pop() if len(units) == 1 else None
     rows = []
@@ -107,7 +109,11 @@ def _table(
 def _figures(each: Stated) -> dict[str, Decimal]:
     statement = each.statement
     interval = {"low": statement.ends[0], "high": statement.ends[1]} if statement.ends else {"U": statement.U}
-    shown = {f"input.{name}": _shown(each.point.inputs[name], statement) for name in each.result.measurand.show}
+    shown = {
+        f"input.{name}": _shown(each.point.inputs[name], statement)
+        for name in each.result.measurand.show
+        if name in each.point.inputs
+    }
     return {**shown, "value": statement.value, **interval, **each.coverage}
 
 

@@ -77,7 +77,8 @@ def wording_for(details: Details) -> Wording:
 
 
 def shipped(language: str) -> Texts:
-    return tomllib.loads((RESOURCES / "wording" / f"{language}.toml").read_text(encoding="utf-8"))
+    paths = (RESOURCES / "wording" / folder / f"{language}.toml" for folder in (".", "working"))
+    return tomllib.loads("".join(path.read_text(encoding="utf-8") for path in paths))
 
 
 def placeholders(text: str) -> set[str]:

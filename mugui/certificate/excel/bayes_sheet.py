@@ -14,10 +14,10 @@ from mugui.certificate.excel.analysis_sheet import (
     ORANGE,
     Analysed,
     AnalysisWriter,
-    Curve,
     histogram_curve,
     interval_curve,
 )
+from mugui.certificate.excel.charts import Curve
 from mugui.certificate.excel.sheet import ACCENT, COLUMN_HEADING, RED, TABLE, Cell, Row
 from mugui.evaluation import bayes_summary
 from mugui.evaluation.comparison import probability_of_conformity

@@ -1,13 +1,16 @@
 """The sheet that the customer receives. Every word and figure on it comes from the content."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+from openpyxl import Workbook
 from openpyxl.drawing.image import Image
 from openpyxl.worksheet.worksheet import Worksheet
 
 from mugui.certificate.content.blocks import Block, Certificate, Entry, Figure, Paragraph, Section, Signature, TextTable
+from mugui.certificate.content.wording import Wording
+from mugui.certificate.excel.charts import Charts
 from mugui.certificate.excel.sheet import (
     BODY,
     COLUMN_HEADING,
@@ -36,7 +39,9 @@ _EXCEL_DIGITS, _EXCEL_PLACES = 15, 30
 _DRAFT = Style(size=9, colour=RED, fill="FDECEE")
 
 
-def write_certificate(worksheet: Worksheet, certificate: Certificate) -> Sheet:
+def write_certificate(
+    worksheet: Worksheet, certificate: Certificate, charts: Charts, differs: Mapping[int, str]
+) -> Sheet:
     tables = [block for section in certificate.sections for block in section.blocks if isinstance(block, TextTable)]
     sheet = Sheet(worksheet, certificate, _widths(tables, page_width(certificate.paper)))
     if certificate.logo:
@@ -166,3 +171,7 @@ def _cell(content: Figure | str, style: Style, span: int) -> Cell:
     if content.text != f"{content.value:f}" or len(digits) > _EXCEL_DIGITS or places > _EXCEL_PLACES:
         return Cell(content.text, style, span)
     return Cell(float(content.value), replace(style, number_format=f"0.{'0' * places}".rstrip(".")), span)
+
+
+def write_plots(book: Workbook, certificate: Certificate, charts: Charts, words: Wording) -> None:
+    pass

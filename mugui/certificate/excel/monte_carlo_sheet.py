@@ -15,10 +15,10 @@ from mugui.certificate.excel.analysis_sheet import (
     ORANGE,
     Analysed,
     AnalysisWriter,
-    Curve,
     histogram_curve,
     interval_curve,
 )
+from mugui.certificate.excel.charts import Curve
 from mugui.certificate.excel.sheet import ACCENT, COLUMN_HEADING, TABLE, Cell, Row
 from mugui.evaluation import summaries
 from mugui.evaluation.evaluate import PointEvaluation, Result

@@ -69,8 +69,16 @@ class Formula:
 
 
 @dataclass(frozen=True)
+class TextFormula:
+    """One that gives words, such as a verdict."""
+
+    text: str
+    result: str
+
+
+@dataclass(frozen=True)
 class Cell:
-    content: str | float | Formula = ""
+    content: str | float | Formula | TextFormula = ""
     style: Style = BODY
     span: int = 1
     """0 reaches to the last column."""
@@ -100,7 +108,7 @@ class Sheet:
         self.worksheet = worksheet
         self.widths = widths
         self.next_row = 1
-        self.results: dict[str, float] = {}
+        self.results: dict[str, float | str] = {}
         """Of the formulas, by their cells."""
         self._styles: dict[Style, Any] = {}
         self._used = 0.0
@@ -207,7 +215,7 @@ class Sheet:
 
     def _write(self, first: int, last: int, cell: Cell) -> None:
         target: Any = self.worksheet.cell(self.next_row, first)
-        if isinstance(content := cell.content, Formula):
+        if isinstance(content := cell.content, Formula | TextFormula):
             target.value = f"={content.text}"
             self.results[target.coordinate] = content.result
         elif isinstance(content, str):

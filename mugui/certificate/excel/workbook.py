@@ -12,7 +12,8 @@ from mugui.certificate.excel.analysis_sheet import AnalysisWriter
 from mugui.certificate.excel.bayes_sheet import write_bayes
 from mugui.certificate.excel.budget_sheet import write_budgets
 from mugui.certificate.excel.cached import with_results
-from mugui.certificate.excel.certificate_sheet import entry_row, write_certificate
+from mugui.certificate.excel.certificate_sheet import entry_row, write_certificate, write_plots
+from mugui.certificate.excel.charts import Charts
 from mugui.certificate.excel.monte_carlo_sheet import write_monte_carlo
 from mugui.certificate.excel.readings_sheet import ReadingsSheet
 from mugui.certificate.excel.sheet import TABLE, TITLE, Cell, Sheet, new_workbook
@@ -37,10 +38,13 @@ def workbook(issue: Issue, monitor: Monitor) -> bytes:
     plot_data, record = book.create_sheet(_PLOT_DATA), book.create_sheet(RECORD_SHEET)
     plot_data.sheet_state = record.sheet_state = "hidden"
 
-    write_certificate(pages["certificate"], certificate)
+    charts = Charts(plot_data)
+    issued = write_certificate(pages["certificate"], certificate, charts, {})
+    if issue.budget.certificate.template:  # The lab's own sheets take the certificate's place, and have no plots.
+        write_plots(book, certificate, charts, words)
     readings = ReadingsSheet(pages["readings"], certificate, words)
     budgets = write_budgets(pages["budgets"], readings, certificate, evaluations, words, monitor.part(0, 4))
-    analyses = AnalysisWriter(plot_data, certificate, words)
+    analyses = AnalysisWriter(charts, certificate, words)
     write_monte_carlo(pages["monte_carlo"], analyses, points, words, monitor.part(1, 4))
     if any(point.bayes for point in points):
         write_bayes(pages["bayes"], analyses, points, words, monitor.part(2, 4))
@@ -54,7 +58,7 @@ def workbook(issue: Issue, monitor: Monitor) -> bytes:
     monitor.report(3 / 4)
     package = io.BytesIO()
     book.save(package)
-    live = [budgets] if readings.is_empty else [budgets, readings.sheet]
+    live = [issued, budgets] if readings.is_empty else [issued, budgets, readings.sheet]
     return with_results(package.getvalue(), {sheet.worksheet.path.lstrip("/"): sheet.results for sheet in live})
 
 

@@ -38,6 +38,8 @@ WORKSPACE = Workspace(
     _build,
     (
         Command(BUDGET, 1, "Choose the &distribution", lambda host: _page(host).focus_picker(), "F4"),
+        Command(BUDGET, 1, "&Measured at the bench…", lambda host: _page(host).measure_at_bench()),
+        Command(BUDGET, 1, "&Generate points…", lambda host: _page(host).generate_points()),
         Command(BUDGET, 1, "Reference &standards…", _standards),
         Command(BUDGET, 1, "&Wide-band mismatch…", _wideband),
         Command(RUN, 2, "&Monte Carlo", lambda host: _page(host).run_method("mc"), "F5"),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QToolButton, QWidget
 
+from mugui.document.measuring import measured_at_bench
 from mugui.document.views import Contents, InputEntry, ModelEntry, Point
 from mugui.evaluation.evaluate import METHODS
 from mugui.gui.budget.example_banner import ExampleBanner
@@ -21,12 +22,18 @@ from mugui.gui.budget.panels.scope import Scope
 from mugui.gui.budget.picker.picker import Picker
 from mugui.gui.budget.tables.correlations import CorrelationsPage
 from mugui.gui.budget.tables.inputs import InputsTable
+from mugui.gui.budget.tables.lookups import LookupsPage
 from mugui.gui.budget.tables.plan_page import PlanPage
+from mugui.gui.budget.tables.procedure import BenchTable, ChecksTable, DerivedTable
+from mugui.gui.budget.tables.sections import SectionsPage
+from mugui.gui.editors.fields import LineField
+from mugui.gui.editors.tables import BudgetTable
 from mugui.gui.shell.workspace import Host, Page
+from mugui.gui.widgets.dialogs import ask
 from mugui.gui.widgets.icons import Icon
 from mugui.gui.widgets.layouts import column, holding, row, split
 from mugui.gui.widgets.sheet import Sheet
-from mugui.problems import Problem
+from mugui.problems import Place, Problem, TextError
 
 
 class BudgetPage(Page):
@@ -40,6 +47,11 @@ class BudgetPage(Page):
         self.correlations = CorrelationsPage(session)
         self.results = ResultsForm(session)
         self.points = PlanPage(session, host.all_points)
+        entries = BenchTable(session), DerivedTable(session), ChecksTable(session)
+        self.bench, self.derived, self.checks = map(Sheet, entries, ("Bench columns", "Derived figures", "Checks"))
+        sheets = self.bench, self.derived, self.checks
+        self._entries = {table.kind: (table, sheet) for table, sheet in zip(entries, sheets, strict=True)}
+        self.lookups, self.sections = LookupsPage(session), SectionsPage(session)
         self.picker = Picker(session)
         self.gum = GumPanel(session)
         self.monte_carlo = MonteCarloPanel(session)
@@ -55,10 +67,20 @@ class BudgetPage(Page):
         self._enlarge_icon = Icon(self.enlarge, "arrow-expand", self)
 
         self.tables = QTabWidget()
-        self.tables.addTab(self.inputs, "&Inputs")
-        self.tables.addTab(self.correlations, "C&orrelations")
-        self.tables.addTab(self.results, "Re&sults")
-        self.tables.addTab(self.points, "&Points")
+        for table, title, purpose in (
+            (self.inputs, "&Inputs", "The quantities that have an uncertainty"),
+            (self.bench, "Ben&ch", "The columns of the bench sheet: what is written down, raw"),
+            (self.derived, "&Derived", "Exact figures that formulas work out from the readings"),
+            (self.lookups, "&Tables", "A standard's corrections, a set of weights, a data sheet by range"),
+            (self.correlations, "C&orrelations", "Inputs that move together"),
+            (self.results, "Re&sults", "What is stated, its limits and the decision rule"),
+            (self.checks, "Chec&ks", "Further conditions for a pass, or for the work to be valid"),
+            (self.sections, "Sections", "Ranges or tests, each with its own units, limits and instruction"),
+            (self.points, "&Points", "The plan"),
+        ):
+            self.tables.setTabToolTip(self.tables.addTab(table, title), purpose)
+        for sheet in (self.inputs, self.points.sheet):
+            sheet.addAction("Measured at the bench…", self.measure_at_bench)
         self.panels = QTabWidget()
         self.panels.addTab(self.gum, "&GUM")
         self.run_panels: dict[str, RunPanel] = {}
@@ -66,7 +88,7 @@ class BudgetPage(Page):
             self.run_panels[panel.method] = panel
             self.panels.addTab(panel, METHODS.get(panel.method, "Compare"))
         self.panels.addTab(self.conformity, "Co&nformity")
-        self._corners = row(self.scope), row(self.enlarge)
+        self._corners = row(self.scope), row(self.scope.coverage_box, self.enlarge)
         for tabs, corner in zip((self.tables, self.panels), self._corners, strict=True):
             tabs.setCornerWidget(holding(corner))
         left = split("work", (self.model, 64), (self.tables, 290), (self.panels, 270), vertical=True)
@@ -113,8 +135,31 @@ class BudgetPage(Page):
         self._show_table(self.inputs)
         self.picker.knowledge.setFocus()
 
+    def generate_points(self) -> None:
+        self._show_table(self.points)
+        self.points.generate()
+
+    def measure_at_bench(self) -> None:
+        """The figure that has the cursor."""
+        self.host.finish_editing()
+        session, focus, place = self.session, self.focusWidget(), Place()
+        if isinstance(focus, LineField):
+            place = focus.binding.place
+        elif isinstance(focus, Sheet) and isinstance(table := focus.source, BudgetTable):
+            index = focus.currentIndex()
+            place = table.figure_place(index.row(), index.column()) if 0 <= index.row() < table.count() else ()
+        try:
+            measured_at_bench(session.budget, session.point, place, per_job=False)  # Refuses before anything is asked.
+            question = "This figure gets a column on the bench sheet, and a new job clears it. When is it measured?"
+            if answer := ask(self, question, ["At each &point", "&Once for the job"]):
+                budget, name = measured_at_bench(session.budget, session.point, place, answer.startswith("Once"))
+                session.edit(budget, "Measure at the bench")
+                session.told.emit(f"It is now the bench column {name}, which is read under Measure.")
+        except TextError as error:
+            session.told.emit(str(error))
+
     def go_to(self, problem: Problem) -> None:
-        names = self._inputs_table.names
+        names = self._inputs_table.inputs
         match problem.place:
             case (Contents.bayes, *_) | (Contents.points, int(), Point.prior, *_):
                 self.panels.setCurrentWidget(self.bayes)
@@ -126,6 +171,13 @@ class BudgetPage(Page):
                 self._show_table(self.inputs)
                 if rest and rest[0] in names:
                     self.inputs.go_to(names.index(str(rest[0])), self._inputs_table.column_of(problem.place))
+            case (str(kind), *_) if kind in self._entries:
+                table, sheet = self._entries[kind]
+                self._show_table(sheet)
+                sheet.go_to(*table.cell_of(problem.place))
+            case (Contents.lookups | Contents.sections as kind, *_):
+                self._show_table(page := self.lookups if kind == Contents.lookups else self.sections)
+                page.go_to(problem.place)
             case (Contents.correlations, int(index), *_):
                 self._show_table(self.correlations)
                 self.correlations.sheet.go_to(index, 0)
@@ -146,7 +198,8 @@ class BudgetPage(Page):
                 self.model.go_to(problem)
 
     def help_page(self, focus: QWidget | None) -> str:
-        pages = {
+        pages: dict[QWidget, str] = {
+            **dict.fromkeys((self.bench, self.derived, self.lookups, self.checks, self.sections), "procedures"),
             self.picker: "distributions",
             self.bounds: "bounds",
             self.points: "jobs",
@@ -174,11 +227,11 @@ class BudgetPage(Page):
         self.picker.setVisible(not is_enlarged and self.tables.currentWidget() is self.inputs)
 
     def _select_input(self) -> None:
-        names, row = self._inputs_table.names, max(self.inputs.currentIndex().row(), 0)
+        names, row = self._inputs_table.inputs, max(self.inputs.currentIndex().row(), 0)
         self.session.select_input(names[row] if row < len(names) else None)
 
     def _show_input(self) -> None:
         """A dialog may select an input too, and the table must agree with the picker."""
-        names, current = self._inputs_table.names, self.inputs.currentIndex()
+        names, current = self._inputs_table.inputs, self.inputs.currentIndex()
         if (name := self.session.input) and name in names and (row := names.index(name)) != max(current.row(), 0):
             self.inputs.setCurrentIndex(self._inputs_table.index(row, max(current.column(), 0)))

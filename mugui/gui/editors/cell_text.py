@@ -2,9 +2,14 @@
 
 from PySide6.QtCore import QLocale
 
+from mugui.document.budget import Budget
+from mugui.document.equations import result_names
 from mugui.document.table import Value
+from mugui.expressions.parser import FORMULAS
 from mugui.text.blocks import number_or_text, read_list, split_list
 from mugui.text.numbers import DecimalSign, exact
+
+NONE = "none"
 
 
 def local_decimal() -> DecimalSign | None:
@@ -25,6 +30,31 @@ def figure(text: str, decimal: DecimalSign | None = None) -> Value | None:
 def figures(text: str) -> Value | None:
     """A list, typed or pasted."""
     return read_list(split_list(text), local_decimal_for(text)) or None
+
+
+def items(text: str) -> Value | None:
+    """Words or phrases, with semicolons between them."""
+    return tuple(filter(None, map(str.strip, text.split(";")))) or None
+
+
+def planned(text: str, decimal: DecimalSign | None = None) -> Value | None:
+    """One value, or a list with semicolons between its members. 'none' is the empty list."""
+    if text.strip().lower() == NONE:
+        return ()
+    parts = [each for part in text.split(";") if (each := figure(part.strip(), decimal)) is not None]
+    return tuple(parts) if parts and ";" in text else next(iter(parts), None)
+
+
+def shown_planned(value: Value | None) -> str:
+    return NONE if value == () else shown(value) + ";" * (isinstance(value, tuple) and len(value) == 1)
+
+
+def vocabulary(budget: Budget) -> list[str]:
+    """The budget's own names first."""
+    tables = ((name, budget.standards.entry(each.standard).data or each) for name, each in budget.lookups.each())
+    columns = [f"{name}.{column}" for name, table in tables for column in table.columns]
+    own = [*budget.bench, *budget.derived, *budget.inputs, *result_names(budget), *columns]
+    return [*own, *(f"{function}(" for function in sorted(FORMULAS.functions))]
 
 
 def words(text: str) -> Value | None:

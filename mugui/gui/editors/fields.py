@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QWidget
 from mugui.document.table import Value
 from mugui.gui.editors import cell_text
 from mugui.gui.shell.session import Session
+from mugui.gui.widgets.completion import NameCompleter
 from mugui.gui.widgets.marked_line import MarkedLine
 from mugui.problems import Place
 
@@ -69,6 +70,8 @@ class LineField(MarkedLine):
         self.other_problem: Callable[[], str] = lambda: ""
         SharedUndo(self, session)
         self.textEdited.connect(self._store)
+        if read is cell_text.figure:
+            NameCompleter(self, lambda: cell_text.vocabulary(session.budget))
         session.changed.connect(self._follow)
         session.evaluated.connect(self._follow)
         self.refresh()

@@ -21,6 +21,13 @@ def figures(result: Result | None) -> tuple[str, str, str]:
 
 
 def verdict(point: PointEvaluation) -> str:
+    if point.status:
+        return point.status.replace("-", " ")
     if any(not result.statement for result in point.results.values()):
         return "Needs Run"
     return summaries.verdict_text(point.verdict or "")
+
+
+def why_failed(point: PointEvaluation) -> str:
+    checks = [f"Not met: {check.description}" for check in point.failed_checks]
+    return "\n".join(checks) or (point.reason or "It does not conform.") * point.fails

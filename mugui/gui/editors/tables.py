@@ -47,6 +47,13 @@ class BudgetTable(SheetModel):
     def blank_cell(self, column: int) -> Cell:
         return Cell()
 
+    def names(self) -> Sequence[str]:
+        return cell_text.vocabulary(self.session.budget)
+
+    def figure_place(self, row: int, column: int) -> Place:
+        """Of the figure in this cell, if it could be measured at the bench."""
+        return ()
+
     def count(self) -> int:
         return self.rows_in(self.session.budget)
 

@@ -1,7 +1,8 @@
 """Measure: the bench sheet. Nothing in it changes the budget."""
 
-from mugui.document.jobs import read_inputs
-from mugui.document.views import Contents, InputEntry, Point
+from mugui.document.budget import Budget
+from mugui.document.jobs import read_columns, read_inputs
+from mugui.document.views import BenchEntry, Contents, InputEntry, Point
 from mugui.gui.shell.workspace import Host, Page, Workspace
 from mugui.problems import Place
 
@@ -13,7 +14,17 @@ def _build(host: Host) -> Page:
 
 
 def _is_reading(place: Place) -> bool:
-    return (*place[:1], *place[2:3]) in ((Contents.points, Point.readings), (Contents.inputs, InputEntry.readings))
+    keys = {
+        Contents.points: (Point.readings,),
+        Contents.inputs: (InputEntry.readings,),
+        Contents.bench: (BenchEntry.readings, BenchEntry.readings_as_left),
+    }
+    return len(place) > 2 and place[2] in keys.get(str(place[0]), ())
+
+
+def _has_readings_to_take(budget: Budget) -> bool:
+    inputs = (budget.has_points or not budget.input(name).readings for name in read_inputs(budget))
+    return bool(read_columns(budget)) or any(inputs)
 
 
 WORKSPACE = Workspace(
@@ -22,5 +33,5 @@ WORKSPACE = Workspace(
     40,
     _build,
     shows=_is_reading,
-    opens=lambda budget: any(budget.has_points or not budget.input(name).readings for name in read_inputs(budget)),
+    opens=_has_readings_to_take,
 )

@@ -4,10 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from mugui.document.bench_sheet import LONGEST, Block, Line, Spot, blocks_of, reading_at, series_at, with_reading
+from mugui.document.bench_sheet import (
+    LONGEST,
+    Block,
+    Line,
+    Spot,
+    blocks_of,
+    order_of,
+    reading_at,
+    series_at,
+    with_reading,
+)
 from mugui.document.budget import Budget
 from mugui.document.places import problem_text
 from mugui.evaluation.evaluate import PointEvaluation, Result
+from mugui.evaluation.summaries import verdict_text
 from mugui.gui.editors import cell_text, outcomes, pasting
 from mugui.gui.shell.all_points import AllPoints
 from mugui.gui.shell.session import Session
@@ -62,7 +73,15 @@ class Layout:
 
     @cached_property
     def order(self) -> list[Spot]:
-        return [spot for block in self.blocks for spot in block.order]
+        return order_of(self.blocks)
+
+    @cached_property
+    def wanted(self) -> dict[int | None, list[Spot]]:
+        """The readings of each point."""
+        found: dict[int | None, list[Spot]] = {}
+        for line in filter(None, (row.line for row in self.rows)):
+            found.setdefault(line.point, []).extend(spot for spot in line.spots if spot and not spot.is_spare)
+        return found
 
     def spot(self, row: int, column: int) -> Spot | None:
         line = self.rows[row].line if 0 <= row < len(self.rows) else None
@@ -90,6 +109,8 @@ class BenchModel(SheetModel):
         readings = (reading_at(layout.budget, spot) for line in lines for spot in line.spots if spot)
         longest = max((len(cell_text.shown(each)) for each in readings if isinstance(each, float)), default=0)
         width = min(max(longest + 1, 7 if layout.width > 7 else 10 if layout.width > 2 else 16), 18)
+        titles = (each.title for block in layout.blocks for each in block.headings if not each.label)
+        width = max(width, min(max((len(word) for title in titles for word in title.split()), default=0), 11))
         figures = [outcomes.figures(self.result_at(line)) for line in lines]
         value, spread, limits = (
             max([least, *(len(each[i]) for each in figures)]) for i, least in enumerate((13, 8, 9))
@@ -109,12 +130,12 @@ class BenchModel(SheetModel):
             Column("U", spread, is_figure=True),
             Column("Limits", limits, is_figure=True),
             Column("In its limits", 0, least=10),
-            Column("Verdict", 17 if any(each.rule == "non-binary" for _, each in layout.budget.results.each()) else 11),
+            Column("Verdict", 17 if any(each.rule == "non-binary" for _, each in layout.budget.results.each()) else 13),
         ]
         super().refresh()
 
     def point_at(self, line: Line) -> PointEvaluation | None:
-        return None if line.point is None else self._all_points.point(line.point)
+        return None if line.point is None or not line.has_result else self._all_points.point(line.point)
 
     def result_at(self, line: Line) -> Result | None:
         return point.results.get(self.session.result_name) if (point := self.point_at(line)) else None
@@ -134,6 +155,8 @@ class BenchModel(SheetModel):
     def _plain(self, line: Line, column: int) -> Cell:
         if not column:
             return Cell("", line.label, False)
+        if column <= len(line.planned):
+            return Cell("", cell_text.shown_planned(line.planned[column - 1]).rstrip(";"), False)
         if column <= self.layout.width:
             return (
                 self._reading(line, spot) if column <= len(line.spots) and (spot := line.spots[column - 1]) else _BLANK
@@ -159,8 +182,16 @@ class BenchModel(SheetModel):
         if faults := [each for each in point.problems if not each.waits]:
             return Cell("", "No result", False, problem_text(self.layout.budget, faults[0]))
         if not point.waits:
-            return Verdict("", outcomes.verdict(point).capitalize(), False, verdict=point.verdict or "")
-        wanted = [spot for spot in line.spots if spot and not spot.is_spare]
+            return Verdict(
+                "",
+                outcomes.verdict(point).capitalize(),
+                False,
+                note=outcomes.why_failed(point) * bool(point.failed_checks),
+                verdict=point.verdict or "",
+            )
+        if point.results and (verdict := replace(point, problems=[]).verdict):  # The room's closing reading, say.
+            return Verdict("", f"{verdict_text(verdict).capitalize()} so far", False, verdict=verdict)
+        wanted = self.layout.wanted[point.index]
         taken = sum(reading_at(self.layout.budget, spot) != "" for spot in wanted)
         return Verdict("", f"{taken} of {len(wanted)}" if 0 < taken < len(wanted) else "Waits" * bool(taken), False)
 

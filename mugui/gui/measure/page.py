@@ -1,18 +1,20 @@
 """Measure's page: the job's state, the bench sheet, and the selected point with its section's errors."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from mugui.document import jobs
 from mugui.document.bench_sheet import Block, reading_at
 from mugui.document.places import place_name
-from mugui.document.views import AS_FOUND, AS_LEFT, Contents
+from mugui.document.views import AS_FOUND, AS_LEFT, BenchEntry, Contents
 from mugui.evaluation.stages import overall_text
 from mugui.gui.editors.fields import Chooser
+from mugui.gui.measure.marking import MarkMenu
 from mugui.gui.measure.model import BenchModel
 from mugui.gui.measure.point_view import about_point, errors_of
 from mugui.gui.measure.sheet import BenchSheet
@@ -46,6 +48,11 @@ class MeasurePage(Page):
         self.import_button = button(
             "&Import a log…", self._import, "import", "Into the readings from the selected point on"
         )
+        self.mark_button = QPushButton("Mar&k")
+        self.mark_button.setToolTip("A point that could not be measured, or a test that was not repeated")
+        self.mark_button.setMenu(MarkMenu(self.session, self.sheet))
+        self.sheet.addAction(self.mark_button.menu().menuAction())
+        self.instruction = label(wrap=True)
         self.about, self.plot = Readout("The selected point"), Plot("Errors of the section")
         top = row(
             (self.title, 1),
@@ -53,6 +60,7 @@ class MeasurePage(Page):
             self.overall,
             self.result,
             self.stage,
+            self.mark_button,
             self.repeat_button,
             self.import_button,
         )
@@ -61,7 +69,7 @@ class MeasurePage(Page):
         parts = split("measure", (self.sheet, 430), (below, 190), vertical=True)
         parts.setStretchFactor(0, 2)
         parts.setStretchFactor(1, 1)
-        self.setLayout(column(top, (parts, 1), margin=8))
+        self.setLayout(column(top, self.instruction, (parts, 1), margin=8))
         self.stage.activated.connect(lambda: self._show_stage(self.stage.currentData() == AS_LEFT))
         self.result.activated.connect(lambda: self.session.select_result(self.result.currentData()))
         self.sheet.selectionModel().currentChanged.connect(self._select)
@@ -83,7 +91,9 @@ class MeasurePage(Page):
     def go_to(self, problem: Problem) -> None:
         place = problem.place
         is_point = place[0] == Contents.points and len(place) > 1
-        self._show_stage(is_point and self.session.budget.point(int(place[1])).is_as_left)
+        self._show_stage(
+            self.session.budget.point(int(place[1])).is_as_left if is_point else BenchEntry.readings_as_left in place
+        )
         within = [spot for spot in self.model.layout.cells if spot.place[: len(place)] == place]
         empty = [spot for spot in within if not spot.is_spare and reading_at(self.session.budget, spot) == ""]
         if spot := next(iter(empty or within), None):
@@ -165,11 +175,24 @@ class MeasurePage(Page):
         rows, index = self.model.layout.rows, self.sheet.currentIndex().row()
         if 0 <= index < len(rows) and (line := rows[index].line) and line.point not in (None, self.session.point):
             lines = (row.line for row in rows if row.line and row.line.point == self.session.point)
-            if spot := next((each.spots[0] for each in lines if each.spots), None):
+            if spot := next((spot for each in lines for spot in each.spots if spot), None):
                 self.sheet.select(spot)
+
+    def _instruction_lines(self) -> int:
+        budget = self.session.budget
+        texts = (
+            [each.instruction for each in self.model.layout.blocks],
+            [each.instruction for each in budget.points[:200]],
+        )
+        longest = sum(self.fontMetrics().horizontalAdvance(max(each, key=len, default="")) for each in texts)
+        return min(math.ceil(1.1 * longest / max(self.width(), 600)), 4)
 
     def _show_point(self) -> None:
         budget, block, all_points = self.session.budget, self._block(), self.host.all_points
+        own = budget.point(self.session.point).instruction if block and block.points else ""
+        self.instruction.setText(" ".join(filter(None, (block.instruction if block else "", own))))
+        # It keeps its room, so that the sheet does not jump under the hand.
+        self.instruction.setFixedHeight(self._instruction_lines() * self.fontMetrics().lineSpacing())
         if not (point := all_points.point(self.session.point)):
             self.about.show_reading(Reading())
             self.plot.show_figure(Figure())
@@ -178,8 +201,9 @@ class MeasurePage(Page):
         about = about_point(budget, point, self.session.result_name, doubts)
         if not self.model.layout.width:
             about = replace(
-                about, remarks=["This budget takes no readings. To add some, give an input readings under Budget."]
+                about, remarks=["This budget takes no readings. To add some, list them under Budget ▸ Bench."]
             )
         self.about.show_reading(about)
+        block = next((each for each in self.model.layout.blocks if point.index in each.points), block)
         points = [each for index in (block.points if block else ()) if (each := all_points.point(index))]
         self.plot.show_figure(errors_of(budget, points, self.session.result_name, point.index))

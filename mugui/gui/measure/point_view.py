@@ -28,7 +28,9 @@ def about_point(budget: Budget, point: PointEvaluation, name: str, doubts: Seque
                 share = f"{with_unit(brief(abs(row.contribution), 2), unit)}  ({100 * row.share:.0f} %)"
                 lines.append((point.inputs[row.input].entry.description or row.input, share))
         heading += ": the largest contributions" * bool(lines)
-    remarks = ["Type each reading and Enter. On the number pad, / goes back and * clears."] * point.waits
+    remarks = [f"{point.status.replace('-', ' ').capitalize()}: {point.reason}".rstrip(": ")] * bool(point.status)
+    remarks += ["Type each reading and Enter. On the number pad, / goes back and * clears."] * point.waits
+    errors += [f"Not met: {check.description}" for check in point.failed_checks]
     return Reading(heading, lines, remarks, [notice.text for notice in point.notices], errors, questions=doubts)
 
 
@@ -59,9 +61,8 @@ def errors_of(budget: Budget, points: Sequence[PointEvaluation], name: str, sele
     )
     layers.append(Series(x[read & ~fails], curve.value[read & ~fails], "points"))
     layers.append(Series(x[read & fails], curve.value[read & fails], "crosses", 1, "Fails" * bool(fails.any())))
-    abscissa = (budget.input(curve.abscissa).description or curve.abscissa) if curve.abscissa else "Point"
     return Figure(
-        axis_label(abscissa, printed_unit(curve.abscissa_unit)),
+        axis_label(curve.abscissa or "Point", printed_unit(curve.abscissa_unit)),
         axis_label(name, printed_unit(curve.unit)),
         layers,
         (low - margin, high + margin),

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QLineEdit
 
-from mugui.document.bench_sheet import Spot, reading_at
+from mugui.document.bench_sheet import Block, Spot, reading_at
+from mugui.gui.editors.outcomes import headed
 from mugui.gui.measure.model import BenchModel
 from mugui.gui.measure.painting import BenchPainter
 from mugui.gui.widgets.sheet import Sheet
@@ -34,18 +35,21 @@ class BenchSheet(Sheet):
         """Keeps the cursor on its reading, wherever that now stands."""
         before = self.spot
         self.bench.refresh()
-        headings = {index for index, row in enumerate(self.bench.layout.rows) if not (row.line or row.is_title)}
+        rows, usual = self.bench.layout.rows, self.verticalHeader().defaultSectionSize()
+        headings = {index for index, row in enumerate(rows) if not (row.line or row.is_title)}
         for index in headings | self._tall:
-            self.setRowHeight(
-                index,
-                2 * self.fontMetrics().height() + 7
-                if index in headings
-                else self.verticalHeader().defaultSectionSize(),
-            )
+            self.setRowHeight(index, self._heading_height(rows[index].block) if index in headings else usual)
         self._tall = headings
         if before and (now := self.spot) != before and not (now and now.place == before.place):
             self.select(before)
         self.viewport().update()
+
+    def _heading_height(self, block: Block) -> int:
+        metrics, flags = self.fontMetrics(), Qt.TextFlag.TextWordWrap
+        room = QRect(0, 0, self.columnWidth(1) - 11, 1000)
+        texts = (headed(each.title, each.unit) for each in block.headings if not each.label)
+        needed = max((metrics.boundingRect(room, flags, text).height() for text in texts), default=0)
+        return min(max(needed, 2 * metrics.height()), 4 * metrics.height()) + 7
 
     def select(self, spot: Spot) -> bool:
         cells = self.bench.layout.cells

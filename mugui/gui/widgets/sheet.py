@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractItemModel, QEvent, QLocale, QObject, QPoint, QRect, Qt
+from PySide6.QtCore import QAbstractItemModel, QEvent, QLocale, QModelIndex, QObject, QPoint, QRect, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mugui.gui.widgets.completion import NameCompleter
 from mugui.gui.widgets.sheet_model import Cell, Index, SheetModel
 from mugui.gui.widgets.theme import colours
 from mugui.text.blocks import join_block
@@ -56,6 +57,12 @@ class CellPainter(QStyledItemDelegate):
             painter.fillRect(bar, colour)
         for edge in (rect.adjusted(0, rect.height() - 1, 0, 0), rect.adjusted(rect.width() - 1, 0, 0, 0)):
             painter.fillRect(edge, QColor(own.grid))
+        if cell.note:
+            corner = rect.topRight()
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(own.series[0]))
+            painter.drawPolygon([corner, corner - QPoint(7, 0), corner + QPoint(0, 7)])
+            painter.setBrush(Qt.BrushStyle.NoBrush)
         if option.state & QStyle.StateFlag.State_HasFocus:
             painter.setPen(QPen(QColor(own.series[0]), 2, j=Qt.PenJoinStyle.MiterJoin))
             painter.drawRect(rect.adjusted(1, 1, -1, -1))
@@ -105,6 +112,8 @@ class CellPainter(QStyledItemDelegate):
             action = editor.addAction(arrow, QLineEdit.ActionPosition.TrailingPosition)
             action.setShortcut("Alt+Down")
             action.triggered.connect(lambda: self._offer(editor, choices))
+        elif source.columns[column].takes_formulas:
+            NameCompleter(editor, source.names)
         return editor
 
     def _offer(self, editor: QLineEdit, choices: Sequence[str]) -> None:
@@ -158,6 +167,8 @@ class Sheet(QTableView):
             for text, slot in edits.items():
                 self.addAction(text, slot)
         self._sized_for: list[int] = []
+        self._tabbed: tuple[int, tuple[int, int]] | None = None
+        """The column in which a run of Tabs began, and the cell that it has reached."""
         source.headerDataChanged.connect(self._size_columns)
         self._size_columns()
 
@@ -257,8 +268,20 @@ class Sheet(QTableView):
 
     def move_on(self, step: int) -> None:
         """After Enter."""
+        row, column = self.currentIndex().row(), self._first_tabbed()
+        self.go_to(min(max(row + step, 0), self.source.rowCount() - 1), max(column, 0))
+
+    def moveCursor(self, action: QTableView.CursorAction, modifiers: Qt.KeyboardModifier) -> QModelIndex:
+        first, reached = self._first_tabbed(), super().moveCursor(action, modifiers)
+        is_along = action == self.CursorAction.MoveNext and reached.row() == self.currentIndex().row()
+        self._tabbed = (first, (reached.row(), reached.column())) if is_along else None
+        return reached
+
+    def _first_tabbed(self) -> int:
+        """A row that was typed with Tabs is followed by the start of the next, as in a spreadsheet."""
         current = self.currentIndex()
-        self.go_to(min(max(current.row() + step, 0), self.source.rowCount() - 1), max(current.column(), 0))
+        is_running = self._tabbed and self._tabbed[1] == (current.row(), current.column())
+        return self._tabbed[0] if self._tabbed and is_running else current.column()
 
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
         """Tab moves on without opening the next cell, as in a spreadsheet."""

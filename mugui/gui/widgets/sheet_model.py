@@ -31,6 +31,7 @@ class Column:
     """Shown in an empty cell that is being typed."""
     least: int = 8
     """The width below which one that takes what is left does not shrink."""
+    takes_formulas: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,9 @@ class Cell:
     bar: float | None = None
     doubt: str = ""
     padding: str = ""
-    """Blank space behind a figure, which lines up the decimal signs."""
+    """Blank space behind a figure, which lines up the decimal signs; or its unit, where the heading has none."""
+    note: str = ""
+    """Marked by a corner, as in a spreadsheet."""
 
     @property
     def shown(self) -> str:
@@ -78,6 +81,10 @@ class SheetModel(QAbstractTableModel):
     def basis(self, row: int) -> Sequence[object] | None:
         """For each column, all that the cell depends on, if that is quicker to compare than the cell is to make."""
         return None
+
+    def names(self) -> Sequence[str]:
+        """What a formula may mention."""
+        return ()
 
     def change(self, changes: Sequence[Change], label: str) -> None:
         """Apply these as one step of undo."""
@@ -171,7 +178,11 @@ class SheetModel(QAbstractTableModel):
             return cell.text
         if role == _Role.DisplayRole:
             return cell.marked
-        return tip(cell.problem or cell.doubt or cell.shown) if role == _Role.ToolTipRole else None
+        return (
+            tip(cell.problem or cell.doubt or f"{cell.shown}\n{cell.note}".strip())
+            if role == _Role.ToolTipRole
+            else None
+        )
 
     def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
         if value != self.at(index).text or self.at(index).problem:

@@ -6,6 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from mugui.document import edits
+from mugui.document.equations import defined_names
+from mugui.document.layers import layers_of
 from mugui.document.table import Value
 from mugui.document.views import RULE_KEYS, Contents, ModelEntry, ResultEntry
 from mugui.evaluation.evaluate import METHODS
@@ -15,7 +17,7 @@ from mugui.gui.editors.fields import ChoiceField, Chooser, LineField, Reader
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.layouts import caption, column, form, label, row, scrolling
 from mugui.preparation.measurands import STATED_METHODS
-from mugui.problems import Place
+from mugui.problems import Place, TextError, listed
 
 _INTERVALS = {"": "The method's usual one", "symmetric": "Probabilistically symmetric", "shortest": "Shortest"}
 _ROUNDINGS = {"nearest": "To nearest", "up": "Up", "five-percent": "To nearest; up if 5 % lower"}
@@ -54,7 +56,7 @@ class ResultsForm(QWidget):
             ("Result", self._name),
             self._line("Description", ResultEntry.description, cell_text.words),
             self._line("Unit", ResultEntry.unit, cell_text.words, "as the model gives it"),
-            self._line("Print beside it", ResultEntry.show, _names, "inputs, such as V_set; V"),
+            self._line("Print beside it", ResultEntry.show, _names, "names, such as V_set; V"),
             self._line("Resolution", ResultEntry.resolution),
         )
         stating = form(
@@ -104,7 +106,7 @@ class ResultsForm(QWidget):
 
     def _follow(self) -> None:
         budget, selected = self._session.budget, self._session.result_name
-        stated, defined = self._session.result_names, edits.defined_names(budget.equations)
+        stated, defined = self._session.result_names, defined_names(budget.equations)
         names = list(dict.fromkeys([*defined, *stated, *(name for name in budget.results if budget.results[name])]))
         self.choices.blockSignals(True)
         if names != [self.choices.item(index).text() for index in range(self.choices.count())]:
@@ -124,7 +126,10 @@ class ResultsForm(QWidget):
             field.setEnabled(bool(selected))
             field.refresh()
         result = self._session.result_in(self._session.live)
-        self.here.setText(specifications_text(result.measurand) if result else "")
+        layers = layers_of(budget, budget.point(self._session.point))
+        replaced = {ResultEntry.KEYS[key].words: None for layer in layers for key in layer.results.table(selected)}
+        remark = f" Its section, or the point itself, replaces the {listed(replaced)}." * bool(replaced)
+        self.here.setText(((specifications_text(result.measurand) if result else "") + remark).strip())
         entry = budget.result(selected)
         self.rule.offer(_RULES, rule := entry.text(ResultEntry.rule, "simple"))
         for key, rules in RULE_KEYS.items():
@@ -147,4 +152,7 @@ class ResultsForm(QWidget):
         old, new = self._session.result_name, self._name.text().strip()
         self._name.setModified(False)
         if new and new != old:
-            self._session.edit(edits.rename_result(self._session.budget, old, new), "Rename result")
+            try:
+                self._session.edit(edits.rename_result(self._session.budget, old, new), "Rename result")
+            except TextError as error:
+                self._session.told.emit(str(error))

@@ -22,7 +22,9 @@ class Scope(QWidget):
         self.coverage.setAccessibleName("Coverage probability or factor")
         self._point_box = holding(row(caption("Point", self.point), self.point))
         self._result_box = holding(row(caption("Result", self.result), self.result))
-        self.setLayout(row(self._point_box, self._result_box, caption("Coverage", self.kind), self.kind, self.coverage))
+        self.setLayout(row(self._point_box, self._result_box))
+        self.coverage_box = holding(row(caption("Coverage", self.kind), self.kind, self.coverage))
+        """It stands apart, where there is room."""
         self.point.activated.connect(session.select_point)
         self.result.activated.connect(lambda: session.select_result(self.result.currentData()))
         self.kind.activated.connect(self._switch)

@@ -10,7 +10,7 @@ from mugui.distributions.family import Field, Form
 from mugui.document import edits
 from mugui.document.views import InputEntry
 from mugui.gui.budget.picker.reflection import ReflectionField
-from mugui.gui.budget.tables.readings import ReadingsTable
+from mugui.gui.budget.tables.readings import ReadingsFormula, ReadingsTable
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.fields import LineField
 from mugui.gui.shell.session import Session
@@ -41,15 +41,20 @@ class ParameterFields(QWidget):
         self._readings_box = holding(row(self.readings, (self._series, 1)))
         self._readings_box.setFixedHeight(130)
         self._form = form()
-        self.setLayout(column(self._readings_box, self._form, None))
+        self.formula = ReadingsFormula(session)
+        self.setLayout(column(self._readings_box, self.formula, self._form, None))
         self.show_form(None)
 
     def show_form(self, chosen: Form | None, stray_keys: tuple[Field, ...] = ()) -> None:
         """A key that does not belong to the form is shown too, so that it can be cleared."""
         fields = (*chosen.fields, *stray_keys, *_FOR_ANY) if chosen else stray_keys
         has_readings = any(field.kind == "readings" for field in fields)
+        entry = edits.entry_at(self._session.budget, self._session.point, self._session.input or "")
         fields += (_COUNT,) * has_readings
+        self.formula.setVisible(has_readings)
+        self.formula.refresh()
         self._readings_box.setVisible(has_readings)
+        self.readings.setVisible(not entry.readings_formula)
         self.readings.source.refresh()
         lines = tuple(field for field in fields if field.kind != "readings")
         if lines != self._shown:
@@ -60,11 +65,14 @@ class ParameterFields(QWidget):
                     if widget:
                         widget.hide()
                         widget.deleteLater()
-            previous: QWidget = self.readings
+            previous: QWidget = self.formula
             for field in lines:
                 previous = self._add_line(field, previous)
-        for editor in self.fields.values():
-            editor.refresh()
+        for field in lines:  # What a point inherits stands in grey.
+            hint = field.blank or _EXAMPLES.get(field.kind, "")
+            if field.kind != "reflection":
+                self.fields[field.key].setPlaceholderText(cell_text.shown(entry.get(field.key)) or hint)
+            self.fields[field.key].refresh()
 
     def _add_line(self, field: Field, previous: QWidget) -> QWidget:
         """Returns the last widget in the tab order."""
@@ -77,8 +85,7 @@ class ParameterFields(QWidget):
             previous = editor.ways
         else:
             read = cell_text.words if field.kind == "text" else cell_text.figure
-            hint = field.blank or _EXAMPLES.get(field.kind, "")
-            editor = LineField(self._session, where, read, hint)
+            editor = LineField(self._session, where, read)
             self._form.addRow(caption(field.label, editor), editor)
             if field.key == InputEntry.value:
                 editor.editingFinished.connect(self._take_unit)

@@ -10,7 +10,7 @@ from mugui.distributions.registry import FAMILIES, FIELDS
 from mugui.document import edits
 from mugui.document.budget import Budget
 from mugui.document.entries import family_of
-from mugui.document.views import Contents, InputEntry
+from mugui.document.views import InputEntry
 from mugui.evaluation.preview import PREVIEW_PROBABILITY, Preview, preview
 from mugui.evaluation.summaries import interval_text, with_unit
 from mugui.gui.budget.picker.parameters import ParameterFields
@@ -148,7 +148,7 @@ class Picker(QWidget):
         name, had_readings = self._session.input or "", bool(self._entry.get(InputEntry.readings))
         budget = with_family(self._session, self._session.budget, name, family, form)
         if half_digit:  # JCGM 100, F.2.2.1
-            budget = budget.put((Contents.inputs, name, InputEntry.half_width), "0.5 digit")
+            budget = budget.put(edits.place_of(budget, self._session.point, name, InputEntry.half_width), "0.5 digit")
         self._session.edit(budget, "Choose distribution")
         self._wanted_form = form
         self._follow()

@@ -7,12 +7,13 @@ from itertools import islice
 from mugui.distributions.family import Family, Form
 from mugui.distributions.names import family_called
 from mugui.distributions.registry import FAMILIES
-from mugui.document import edits
+from mugui.document import edits, renaming
 from mugui.document.budget import Budget
 from mugui.document.entries import family_of
 from mugui.document.jobs import takes_value
+from mugui.document.layers import layers_of
 from mugui.document.table import Table, Value
-from mugui.document.views import Contents, InputEntry
+from mugui.document.views import Contents, InputEntry, Point
 from mugui.gui.editors import cell_text, pasting
 from mugui.gui.editors.tables import BudgetTable, NotEditable
 from mugui.gui.shell.session import Session
@@ -27,7 +28,14 @@ NAME, DESCRIPTION, VALUE, UNIT, DISTRIBUTION, WIDTH, DIVISOR, DOF, U, SENSITIVIT
 _COLUMNS = (
     Column("Name", 7, "As in the equations. Renaming a row renames it everywhere."),
     Column("Description", 0, least=14),
-    Column("Value", 9, "The estimate; 0 if blank. A unit typed with it fills in the next cell.", True, "4 mA"),
+    Column(
+        "Value",
+        9,
+        "The estimate; 0 if blank. A unit typed with it fills in the next cell.",
+        True,
+        "4 mA",
+        takes_formulas=True,
+    ),
     Column("Unit", 5, "Optional. Units are converted, and dimensions checked."),
     Column("Distribution", 9, "Type its first letters, or pick one on the right."),
     Column(
@@ -36,9 +44,16 @@ _COLUMNS = (
         "The half-width, or U for a normal input. A specification such as 8 ppm of V + 2 µV works.",
         True,
         "0.1 % + 2 µV",
+        takes_formulas=True,
     ),
     Column("k", 4, "For a normal input: k (1 if ± is u itself), or a probability such as 95 %.", True),
-    Column("ν", 4, "Degrees of freedom, infinite if blank; or the reliability of u, such as 25 %.", True),
+    Column(
+        "ν",
+        4,
+        "Degrees of freedom, infinite if blank; or the reliability of u, such as 25 %.",
+        True,
+        takes_formulas=True,
+    ),
     Column("u", 7, "Standard uncertainty, in the row's unit.", True),
     Column("c", 6, "Sensitivity coefficient. Without equations you may enter it.", True),
     Column("c·u", 7, "Contribution, in the result's unit.", True),
@@ -65,28 +80,31 @@ class InputsTable(BudgetTable):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.names: list[str] = []
+        self.inputs: list[str] = []
         self._rows: dict[str, Row] = {}
 
     def refresh(self) -> None:
         result = self.session.result_in(self.session.live)
         self._rows = {row.input: row for row in result.gum.rows} if result and result.gum else {}
-        self.names = list(self.session.budget.inputs)
-        name = replace(_COLUMNS[NAME], width=min(max([_COLUMNS[NAME].width, *map(len, self.names)]), 16))
+        self.inputs = list(self.session.budget.inputs)
+        name = replace(_COLUMNS[NAME], width=min(max([_COLUMNS[NAME].width, *map(len, self.inputs)]), 16))
         unit = _UNCHECKED if self.session.budget.model.units == "labels" else _COLUMNS[UNIT]
         entries = [entry for _, entry in islice(self.session.budget.inputs.each(), 60)]
         is_long = any(isinstance(each.half_width or each.expanded or each.u, str) or each.lower for each in entries)
         width = replace(_COLUMNS[WIDTH], width=20) if is_long else _COLUMNS[WIDTH]
-        self.columns = (name, *_COLUMNS[1:UNIT], unit, _COLUMNS[DISTRIBUTION], width, *_COLUMNS[WIDTH + 1 :])
+        has_formula = any(isinstance(each.value, str) for each in entries)
+        value = replace(_COLUMNS[VALUE], width=14) if has_formula else _COLUMNS[VALUE]
+        self.columns = (name, _COLUMNS[DESCRIPTION], value, unit, _COLUMNS[DISTRIBUTION], width, *_COLUMNS[DIVISOR:])
         super().refresh()
 
     def basis(self, row: int) -> Sequence[object] | None:
-        budget, live, name = self.session.budget, self.session.live, self.names[row] if row < len(self.names) else ""
+        budget, live, name = self.session.budget, self.session.live, self.inputs[row] if row < len(self.inputs) else ""
         resolved = live.point.inputs.get(name) if live else None
         if not resolved or self._refused or self.problem((Contents.inputs, name)):
             return None
         figures = resolved.estimate, resolved.u, resolved.dof, resolved.parameters.numbers
-        entered, result = (name, self._entry(budget, name), figures, budget.has_equations), self._rows.get(name)
+        layers = [layer.inputs.get(name) for layer in layers_of(budget, budget.point(self.session.point))]
+        entered, result = (name, self._entry(budget, name), layers, figures, budget.has_equations), self._rows.get(name)
         return [entered] * SENSITIVITY + [(entered, result and result.sensitivity), *[(entered, result)] * 2]
 
     def column_of(self, place: Place) -> int:
@@ -100,10 +118,10 @@ class InputsTable(BudgetTable):
         return len(budget.inputs)
 
     def with_row(self, budget: Budget, row: int) -> Budget:
-        return edits.insert_input(budget, row, edits.unused_name(budget))
+        return edits.insert_entry(budget, Contents.inputs, row, renaming.unused_name(budget))
 
     def without_rows(self, budget: Budget, rows: Sequence[int]) -> Budget:
-        return edits.remove_inputs(budget, {self.names[row] for row in rows})
+        return renaming.removed(budget, {self.inputs[row] for row in rows})
 
     def blank_cell(self, column: int) -> Cell:
         editable = column < U or (column == SENSITIVITY and not self.session.budget.has_equations)
@@ -113,19 +131,19 @@ class InputsTable(BudgetTable):
         """Rows that bring the names of existing inputs go to those inputs, in whatever order they come."""
         if pasting.sent_to_importer(self.session, text, holds_readings=False):
             return
-        block, positions = split_block(text), {name: row for row, name in enumerate(self.names)}
+        block, positions = split_block(text), {name: row for row, name in enumerate(self.inputs)}
         if columns[0] != NAME or not any(line[0].strip() in positions and len(line) > 1 for line in block):
             super().paste(text, rows, columns)
             return
         changes = []
         for number, line in enumerate(line for line in block if any(line)):
             name = line[0].strip()
-            row = positions.setdefault(name if name in self.names else f"{number} new", len(positions))
+            row = positions.setdefault(name if name in self.inputs else f"{number} new", len(positions))
             changes += [(row, column, cell) for column, cell in enumerate(line)]
         self.change(changes, "Paste")
 
     def stored_cell(self, row: int, column: int) -> Cell:
-        budget, live, name = self.session.budget, self.session.live, self.names[row]
+        budget, live, name = self.session.budget, self.session.live, self.inputs[row]
         entry, resolved = self._entry(budget, name), live.point.inputs.get(name) if live else None
         if column == NAME:
             own = self.session.problem_at((Contents.inputs, name))
@@ -137,7 +155,16 @@ class InputsTable(BudgetTable):
             cell = _entered_cell(entry, resolved, column)
         else:
             cell = self._result_cell(entry, resolved, self._rows.get(name), column)
+        for layer in layers_of(budget, budget.point(point)):
+            if any(_column_of(entry, key) == column for key in layer.inputs.table(name)):
+                cell = replace(cell, note=f"For this {'point' if isinstance(layer, Point) else 'section'} only.")
         return replace(cell, problem=self.problem(*places)) if places else cell
+
+    def figure_place(self, row: int, column: int) -> Place:
+        budget, name = self.session.budget, self.inputs[row]
+        entry = self._entry(budget, name)
+        key = {VALUE: InputEntry.value if takes_value(entry) else None, WIDTH: _width_key(entry)}.get(column)
+        return edits.place_of(budget, self.session.point, name, key) if key else ()
 
     def _entry(self, budget: Budget, name: str) -> InputEntry:
         return edits.entry_at(budget, self.session.point, name)
@@ -156,40 +183,43 @@ class InputsTable(BudgetTable):
     def with_cell(self, budget: Budget, change: Change, decimal: DecimalSign | None) -> Budget:
         row, column, text = change
         name = list(budget.inputs)[row]
-        entry, stored, figure = self._entry(budget, name), budget.input(name), cell_text.figure(text, decimal)
+        entry, point, figure = self._entry(budget, name), self.session.point, cell_text.figure(text, decimal)
+
+        def put(key: str, value: Value | None) -> Budget:
+            return budget.put(edits.place_of(budget, point, name, key), value)
+
         if column == NAME:
-            return edits.rename_input(budget, name, text.strip())
+            return renaming.renamed(budget, name, text.strip())
         if column in (DESCRIPTION, UNIT):
-            return budget.put(
-                (Contents.inputs, name, InputEntry.unit if column == UNIT else InputEntry.description),
-                cell_text.words(text.strip()),
-            )
+            return put(InputEntry.unit if column == UNIT else InputEntry.description, cell_text.words(text.strip()))
         if column == VALUE and takes_value(entry):
-            return edits.with_value(budget, self.session.point, name, figure)
+            return edits.with_value(budget, point, name, figure)
         if column == DISTRIBUTION:
             if (family := family_called(text)) is None:
-                return budget.put((Contents.inputs, name, InputEntry.distribution), cell_text.words(text.strip()))
+                return put(InputEntry.distribution, cell_text.words(text.strip()))
             return with_family(self.session, budget, name, family)
         if column == WIDTH and (key := _width_key(entry)):
-            return budget.put((Contents.inputs, name, key), figure)
+            return put(key, figure)
         if column == DIVISOR and entry.distribution == "normal":
-            return budget.put((Contents.inputs, name), _with_divisor(stored, text, figure))
+            keys = InputEntry.k, InputEntry.probability, InputEntry.u, InputEntry.expanded
+            holder = edits.holder_of(budget, point, name, *keys)
+            return budget.put(holder.path, _with_divisor(holder, text, figure))
         if column == DOF:
+            holder = edits.holder_of(budget, point, name, InputEntry.dof, InputEntry.reliability)
             key = InputEntry.reliability if "%" in text else InputEntry.dof
-            return budget.put(
-                (Contents.inputs, name), stored.without(InputEntry.dof, InputEntry.reliability).put(key, figure)
-            )
+            return budget.put(holder.path, holder.without(InputEntry.dof, InputEntry.reliability).put(key, figure))
         if column == SENSITIVITY and (InputEntry.sensitivity in entry or not budget.has_equations):
-            return budget.put((Contents.inputs, name, InputEntry.sensitivity), figure)
+            return put(InputEntry.sensitivity, figure)
         raise NotEditable
 
 
 def with_family(session: Session, budget: Budget, name: str, family: Family, form: Form | None = None) -> Budget:
     """Keeps the estimate, where the old form worked it out and the new one needs it entered."""
-    stored = budget.input(name)
+    stored = edits.holder_of(budget, session.point, name, InputEntry.distribution)
     resolved = session.live.point.inputs.get(name) if session.live else None
-    estimate = resolved.estimate if resolved and resolved.entry == stored else None
-    return budget.put((Contents.inputs, name), edits.with_family(stored, family, form, estimate))
+    # One that a formula gives differs from job to job.
+    estimate = resolved.estimate if resolved and resolved.entry == stored and not stored.readings_formula else None
+    return budget.put(stored.path, edits.with_family(stored, family, form, estimate))
 
 
 def _column_of(entry: InputEntry, key: str) -> int:
@@ -246,7 +276,8 @@ def _entered_cell(entry: InputEntry, resolved: Input | None, column: int) -> Cel
         limits = " to ".join(
             cell_text.shown(entry[end]) for end in (InputEntry.lower, InputEntry.upper) if end in entry
         )
-        count = f"n = {len(entry.readings)}" if InputEntry.readings in entry else ""
+        taken = len(resolved.parameters.readings if resolved else entry.readings)
+        count = entry.readings_formula or f"n = {taken}" if InputEntry.readings in entry else ""
         reach = " to ".join(map(brief, resolved.distribution.support)) if resolved and resolved.u else ""
         return Cell("", limits or count or (reach if "source" in entry else ""), editable=False)
     if entry.distribution == "normal":

@@ -1,12 +1,12 @@
 """The plan of points with its commands."""
 
-from functools import partial
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
 
-from PySide6.QtWidgets import QMenu, QPushButton, QWidget
-
-from mugui.document import jobs
-from mugui.document.views import Contents, Point
-from mugui.gui.budget.tables.points import PointsTable
+from mugui.document.views import Point
+from mugui.gui.budget.tables.generating import GenerateDialog
+from mugui.gui.budget.tables.layers import ReplaceButton
+from mugui.gui.budget.tables.points import ON_REQUEST, PointsTable
 from mugui.gui.shell.all_points import AllPoints
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.layouts import button, column, label, row
@@ -21,34 +21,32 @@ class PlanPage(QWidget):
         self.table = PointsTable(session, all_points)
         self.sheet = Sheet(self.table, "Points")
         self._point = 0
-        self.vary = QPushButton("Vary an input")
-        self.vary.setMenu(menu := QMenu(self))
-        menu.aboutToShow.connect(partial(self._list_inputs, menu))
+        more = {key: column.heading for key, column in ON_REQUEST.items()}
+        self.vary = ReplaceButton("Vary a figure", self.sheet, self.table, more)
+        self.generate_button = button("Generate…", self.generate, explanation="As in: 0 to 10 bar in 5 steps")
         self.run_button = button(
             "Run all", all_points.run, explanation="Monte Carlo, and each stated method, at every point"
         )
         hint = label("Readings are entered under Measure.", muted=True)
-        self.setLayout(column((self.sheet, 1), row(self.vary, self.run_button, None, hint, margin=3)))
+        self.setLayout(
+            column((self.sheet, 1), row(self.generate_button, self.vary, self.run_button, None, hint, margin=3))
+        )
         self.setFocusProxy(self.sheet)
         self.sheet.selectionModel().currentRowChanged.connect(lambda index: session.select_point(index.row()))
         session.changed.connect(self._follow_selection)
         session.opened.connect(lambda: self.sheet.setCurrentIndex(self.table.index(0, 0)))
 
     def go_to(self, place: Place) -> None:
-        keys = self.table.keys
-        self.sheet.go_to(int(place[1]), keys.index(place[2:4]) if place[2:4] in keys else 0)
+        if place[2:3] == (Point.reason,):
+            self.vary.add_column(place[2:3])
+        columns = (index for index, key in enumerate(self.table.keys) if place[2 : 2 + len(key)] == key)
+        self.sheet.go_to(int(place[1]), next(columns, 0))
 
-    def _list_inputs(self, menu: QMenu) -> None:
-        menu.clear()
-        read = jobs.read_inputs(self._session.budget)
-        for name, entry in self._session.budget.inputs.each():
-            if jobs.takes_value(entry) and name not in read and (Point.assigned, name) not in self.table.keys:
-                menu.addAction(name.replace("&", "&&"), partial(self._add_column, name))
-
-    def _add_column(self, name: str) -> None:
-        self.table.varied.add(name)
-        self.table.refresh()
-        self.go_to((Contents.points, self._session.point, Point.assigned, name))
+    def generate(self) -> None:
+        self.sheet.finish_editing()
+        dialog = GenerateDialog(self, self._session)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()
 
     def _follow_selection(self) -> None:
         """The cursor follows a point chosen elsewhere; a row that typing has just created becomes the point."""

@@ -5,9 +5,13 @@ from collections.abc import Sequence
 from mugui.document import edits
 from mugui.document.budget import Budget
 from mugui.document.table import Value
-from mugui.document.views import InputEntry
+from mugui.document.views import Contents, InputEntry, Point
 from mugui.gui.editors import cell_text, pasting
+from mugui.gui.editors.fields import SharedUndo
 from mugui.gui.editors.tables import ListTable
+from mugui.gui.shell.session import Session
+from mugui.gui.widgets.completion import NameCompleter
+from mugui.gui.widgets.marked_line import MarkedLine
 from mugui.gui.widgets.sheet_model import Cell, Change, Column
 from mugui.problems import Place
 from mugui.progress import Cancelled
@@ -25,7 +29,11 @@ class ReadingsTable(ListTable):
     def entries(self, budget: Budget) -> tuple[Value, ...]:
         """A point that has no readings of its own shows the input's."""
         own = budget.at(self.place())
-        return own if isinstance(own, tuple) else budget.input(self.session.input or "").readings
+        return (
+            own
+            if isinstance(own, tuple)
+            else edits.entry_at(budget, self.session.point, self.session.input or "").readings
+        )
 
     def rows_in(self, budget: Budget) -> int:
         return len(self.entries(budget))
@@ -64,3 +72,38 @@ class ReadingsTable(ListTable):
         entries = self.entries(self.session.budget)
         entries = (*entries[: rows[0]], *pasted, *entries[rows[0] + max(len(pasted), len(rows)) :])
         self.session.edit(self.session.budget.put(self.place(), entries), "Paste readings")
+
+
+class ReadingsFormula(MarkedLine):
+    """Works an input's readings out from bench columns. It is closed while the input has readings of its own."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.setPlaceholderText("or a formula, such as (B - A)/2")
+        self.setAccessibleName("Formula for the readings")
+        NameCompleter(self, lambda: cell_text.vocabulary(session.budget))
+        SharedUndo(self, session)
+        self.textEdited.connect(self._store)
+        session.evaluated.connect(self.refresh)
+
+    def _place(self) -> Place:
+        session = self._session
+        return edits.holder_of(session.budget, session.point, session.input or "", InputEntry.readings).at(
+            InputEntry.readings
+        )
+
+    def _store(self, text: str) -> None:
+        budget, name, place = self._session.budget, self._session.input or "", self._place()
+        points = tuple(each.put(Point.readings, each.readings.without(name) or None) for each in budget.points)
+        budget = budget.put((Contents.points,), points or None).put(place, text if text.strip() else ())
+        self._session.edit(budget, "Edit readings", place)
+
+    def refresh(self) -> None:
+        budget, name = self._session.budget, self._session.input or ""
+        own, problem = budget.at(self._place()), self._session.problem_at(self._place())
+        has_readings = name in budget.read_at_points and any(each.readings.get(name) for each in budget.points)
+        self.setEnabled(isinstance(own, str) or not (own or has_readings))
+        if (text := own if isinstance(own, str) else "") != self.text() and (text or self.text().strip()):
+            self.setText(text)
+        self.mark(problem.message if problem and text else "")

@@ -81,14 +81,14 @@ class ReadingsDialog(QDialog):
         self._budget, self._point = budget, point
         self._log: Log | None = None
         self.columns, self.target = Chooser(22), Chooser()
-        names = list(budget.inputs) if budget else []
-        read = jobs.read_inputs(budget) if budget else []
+        names = [*jobs.read_columns(budget), *budget.inputs] if budget else []
+        read = [*jobs.read_columns(budget), *jobs.read_inputs(budget)] if budget else []
         default = name if name in read or not (budget and budget.inputs.get(name, True)) else next(iter(read), "")
         self.target.offer({**{each: each for each in names}, "": "A new input"}, default)
         self.per_point = QSpinBox(maximum=1_000_000)
         self.per_point.setSpecialValueText(f"all to point {point + 1}")
-        if budget and budget.has_points and isinstance(count := budget.input(default).count, float):
-            self.per_point.setValue(int(min(count, self.per_point.maximum())))
+        self._expect_count()
+        self.target.activated.connect(self._expect_count)
         self.converts, self.drops = QCheckBox("Convert to the input's unit"), QCheckBox("Leave the outliers out")
         self.converts.setChecked(True)
         self.plot, self.readout = Plot("Readings in order"), Readout("What would be imported")
@@ -120,6 +120,15 @@ class ReadingsDialog(QDialog):
         for worker in self.findChildren(Worker):
             worker.stop()
         super().done(result)
+
+    def _expect_count(self) -> None:
+        if (budget := self._budget) and budget.has_points:
+            name = self.target.currentData()
+            count, column = budget.input(name).count, budget.bench.entry(name)
+            if name in budget.bench:
+                count = 0.0 if column.is_per_job else column.count or float(len(column.labels) or 1)
+            if isinstance(count, float):
+                self.per_point.setValue(int(min(count, self.per_point.maximum())))
 
     def _take_log(self, outcome: Log | BudgetError | None) -> None:
         self._log = outcome if isinstance(outcome, Log) else None

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QFileDialog, QPlainTextEdit, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
 
-from mugui.document import edits, traceability
+from mugui.document import edits, renaming, traceability
 from mugui.document.budget import Budget
 from mugui.document.standard import LABELS, differences
 from mugui.document.table import Table
@@ -21,9 +21,11 @@ from mugui.gui.widgets.layouts import button, caption, column, label, row
 from mugui.laboratory import register
 from mugui.problems import BudgetError, TextError, listed
 
+_TABLE = StandardEntry.data
 _USES = {
     "certificate": "its certificate's value and U/k",
     "drift": "its drift since its calibration",
+    _TABLE: "its table, for look-ups",
     "": "only list it as used",
 }
 
@@ -50,7 +52,7 @@ class StandardsDialog(QDialog):
         self.list.setAccessibleName("Standards")
         self.list.setHeaderLabels(["Id", "Due", "In this budget", "Description"])
         self.list.currentItemChanged.connect(lambda: QTimer.singleShot(0, self, self._follow_list))
-        self.editor = StandardEditor()
+        self.editor = StandardEditor(self._say)
         self.messages = QPlainTextEdit(readOnly=True)
         self.messages.setAccessibleName("Messages")
         self.part, self.target = Chooser(24), Chooser(12)
@@ -63,7 +65,7 @@ class StandardsDialog(QDialog):
         self.remove_button = button("Re&move from budget", self._remove)
         self.update_button = button("U&pdate the budget", self._update)
         head = row((self._folder_label, 1), button("Choose &folder…", self._choose), button("&Reload", self.reload))
-        form = column(self.editor, row(self.new_button, self.delete_button, None, self.save_button), None)
+        form = column((self.editor, 1), row(self.new_button, self.delete_button, None, self.save_button))
         body = row((column((self.list, 3), (self.messages, 2)), 4), (form, 3))
         body.setSpacing(12)
         use = row(caption("&Take", self.part), self.part, caption("&into", self.target), self.target, self.use_button)
@@ -71,7 +73,7 @@ class StandardsDialog(QDialog):
         self.setLayout(column(head, (body, 1), foot, margin=10))
         for each in self.findChildren(QPushButton):
             each.setAutoDefault(False)
-        self.resize(1080, 540)
+        self.resize(1120, 580)
 
     def done(self, result: int) -> None:
         if self._may_leave():
@@ -111,7 +113,8 @@ class StandardsDialog(QDialog):
             for identity, standard in self._known().items():
                 use = ""
                 if identity in copies:
-                    use = listed(traceability.inputs_from(budget, identity), most=3) or "listed"
+                    users = *traceability.inputs_from(budget, identity), *traceability.tables_from(budget, identity)
+                    use = listed(users, most=3) or "listed"
                     use += "; the register differs" * (copies[identity] != standard)
                     use += "; not in the register" * (identity not in standards)
                 item = QTreeWidgetItem(self.list, [identity, standard.due, use, standard.description])
@@ -126,8 +129,10 @@ class StandardsDialog(QDialog):
         self._folder_label.setText(f"Register: {self._folder}")
         self._fill_list()
         with QSignalBlocker(self.target):
-            names = {"": "a new input"} | {name: name for name in budget.inputs}
-            self.target.offer(names, self.target.currentData() or "")
+            is_table = self.part.currentData() == _TABLE
+            names = {"": f"a new {'table' if is_table else 'input'}"}
+            names |= {name: name for name in (budget.lookups if is_table else budget.inputs)}
+            self.target.offer(names, self.target.currentData() if self.target.currentData() in names else "")
         self.target.setEnabled(bool(self.part.currentData()))
         self.delete_button.setEnabled(self._selected in standards)
         self.detach_button.setEnabled(InputEntry.standard in budget.input(self.target.currentData()))
@@ -147,6 +152,7 @@ class StandardsDialog(QDialog):
         self.messages.setPlainText("\n".join([*lines, self.messages.toPlainText()]))
 
     def _may_leave(self) -> bool:
+        self.editor.sheet.finish_editing()
         if not self.editor.is_modified:
             return True
         answer = ask(self, "This standard has changes that are not saved.", ["&Save", "&Discard them"])
@@ -219,6 +225,7 @@ class StandardsDialog(QDialog):
             self._say(done)
 
     def _use(self) -> None:
+        self.editor.sheet.finish_editing()
         if self.editor.is_modified or not self._selected:
             self._say("Select a standard, or save this one to the register, before you use it.")
             return
@@ -227,13 +234,16 @@ class StandardsDialog(QDialog):
         if traceability.copies(budget).get(identity, standard) != standard:
             self._say(f"The budget has another copy of {identity}. Update the budget first.")
             return
-        name = self.target.currentData() or edits.unused_name(budget, "drift" if part == "drift" else "ref")
-        is_new = name not in budget.inputs
+        new = renaming.unused_name(budget, "drift" if part == "drift" else "ref", 1 if part == _TABLE else None)
+        name = self.target.currentData() or new
+        is_new = name not in budget.inputs and part != _TABLE
 
         def used(budget: Budget) -> Budget:
             budget = budget.put((Contents.standards, identity), standard)
+            if part == _TABLE:
+                return traceability.with_table(budget, name, identity)
             if part and is_new:
-                budget = edits.insert_input(budget, len(budget.inputs), name)
+                budget = edits.insert_entry(budget, Contents.inputs, len(budget.inputs), name)
             return traceability.with_figures(budget, name, identity, part) if part else budget
 
         hint = " Write it into an equation to make it count." * (is_new and budget.has_equations)

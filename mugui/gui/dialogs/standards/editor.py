@@ -1,14 +1,19 @@
 """The form of one standard."""
 
 import contextlib
+from collections.abc import Callable
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
 
 from mugui.document.keys import FIGURE
 from mugui.document.standard import LABELS, shown
 from mugui.document.table import EMPTY, Table, Value
-from mugui.document.views import StandardEntry
-from mugui.gui.widgets.layouts import form
+from mugui.document.views import StandardEntry, TableEntry
+from mugui.gui.editors.grid import TableGrid
+from mugui.gui.widgets.layouts import column, form, holding, label
+from mugui.gui.widgets.sheet import Sheet
 from mugui.problems import TextError
 from mugui.text.numbers import parse_number
 
@@ -22,23 +27,39 @@ _HINTS = {
 
 
 class StandardEditor(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, tell: Callable[[str], None]) -> None:
         super().__init__()
         self.identity = QLineEdit()
         self.fields = {key: QLineEdit(placeholderText=_HINTS.get(key, "")) for key in LABELS}
         self.stored: Table | None = None
         """What the register held when the typing began."""
         self._shown = EMPTY
-        self.setLayout(form(("Id", self.identity), *((LABELS[key], field) for key, field in self.fields.items())))
+        self.grid = TableGrid(lambda entry: self.grid.show_table(entry), tell)
+        self.sheet = Sheet(self.grid, "Its table")
+        self.sheet.addAction("Remove the table", lambda: self.grid.show_table(TableEntry()))
+        for keys, slot in (
+            (QKeySequence.StandardKey.Paste, self.sheet.paste),
+            (QKeySequence.StandardKey.Copy, self.sheet.copy),
+        ):
+            QShortcut(QKeySequence(keys), self.sheet, slot, context=Qt.ShortcutContext.WidgetShortcut)
+        hint = label(
+            "Paste its certificate's table, its weights or its data sheet, with the headings.", muted=True, wrap=True
+        )
+        self.tabs = QTabWidget()
+        fields = form(("Id", self.identity), *((LABELS[key], field) for key, field in self.fields.items()))
+        self.tabs.addTab(holding(column(fields, None, margin=6)), "D&etails")
+        self.tabs.addTab(holding(column(hint, (self.sheet, 1), margin=6)), "Ta&ble")
+        self.setLayout(column(self.tabs))
 
     @property
     def is_modified(self) -> bool:
-        return any(map(self._is_typed, self.fields))
+        return any(map(self._is_typed, self.fields)) or self.grid.entry != StandardEntry(self._shown).data
 
     def show_standard(self, identity: str, standard: StandardEntry, stored: Table | None) -> None:
         self.identity.setText(identity)
         self.identity.setReadOnly(bool(identity))
         self.stored, self._shown = stored, standard
+        self.grid.show_table(standard.data)
         for key, field in self.fields.items():
             field.setText(shown(standard.get(key)))
             field.setCursorPosition(0)
@@ -50,10 +71,14 @@ class StandardEditor(QWidget):
             for key, field in self.fields.items():
                 if not self._is_typed(key):
                     field.setText(shown(stored.get(key)))
+            if self.grid.entry == StandardEntry(self._shown).data:
+                self.grid.show_table(StandardEntry(stored).data)
             self._shown = stored
 
     def typed(self) -> Table:
-        return Table({key: self._value(key) for key, field in self.fields.items() if field.text().strip()})
+        self.sheet.finish_editing()
+        typed = Table({key: self._value(key) for key, field in self.fields.items() if field.text().strip()})
+        return typed.put(StandardEntry.data, self.grid.entry or None)
 
     def _is_typed(self, key: str) -> bool:
         return self.fields[key].text() != shown(self._shown.get(key))

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from mugui.document import edits
+from mugui.document import edits, renaming
 from mugui.document.budget import Budget
 from mugui.document.table import Table
 from mugui.document.views import AT_POINTS, Contents, InputEntry
@@ -153,7 +153,7 @@ class WidebandDialog(QDialog):
         if self._sweep is None:
             return
         session, readings = self._session, tuple(self._sweep.mismatch.tolist())
-        name = self.target.currentData() or edits.unused_name(session.budget, "mismatch")
+        name = self.target.currentData() or renaming.unused_name(session.budget, "mismatch")
         is_unused = name not in session.budget.inputs and session.budget.has_equations
         entry = {
             InputEntry.description: self._description(),
@@ -174,7 +174,7 @@ class WidebandDialog(QDialog):
 def _with_input(budget: Budget, name: str, entry: Table) -> Budget:
     """An input that is replaced keeps its part in the model, but none of its figures, even those at the points."""
     if name not in budget.inputs:
-        return edits.insert_input(budget, len(budget.inputs), name, entry)
+        return edits.insert_entry(budget, Contents.inputs, len(budget.inputs), name, entry)
     for key in (InputEntry.category, InputEntry.sensitivity):
         entry = entry.put(key, budget.input(name).get(key))
     points = budget.points

@@ -1,0 +1,64 @@
+"""Turning a figure that was typed into one that is measured at the bench, and so is never carried over."""
+
+from mugui.distributions.registry import FIELDS
+from mugui.document import edits, renaming
+from mugui.document.budget import Budget
+from mugui.document.table import Table, Value
+from mugui.document.views import PER_JOB, BenchEntry, Contents, InputEntry, Layer, Point, ResultEntry
+from mugui.problems import Place, TextError
+
+_OF_RESULTS = (ResultEntry.tolerance, ResultEntry.nominal, ResultEntry.lower_limit, ResultEntry.upper_limit)
+_WHICH = "Select a figure of an input, or a result's limit, to have it measured at the bench."
+
+
+def measured_at_bench(budget: Budget, point: int, place: Place, per_job: bool) -> tuple[Budget, str]:
+    """With the new bench column's name. What was typed for this job, or for its points, becomes its readings."""
+    place, name, key, is_result = _owner(place)
+    entry = budget.result(name) if is_result else edits.entry_at(budget, point, name)
+    kind = "position" if is_result else FIELDS[key].kind if key in FIELDS else "text"
+    if kind == "text" or (is_result and key not in _OF_RESULTS):
+        raise TextError(_WHICH)
+    typed, is_varied = budget.at(place), key == InputEntry.value and name in budget.assigned_at_points
+    if isinstance(typed, str):
+        raise TextError(f"This is worked out from '{typed}'. Clear it first, or name a bench column in it.")
+    if _has_other_units(budget, name, is_result):
+        raise TextError(f"{name} has several units. Add a bench column for each, and name it in that section.")
+    if is_varied and (per_job or any(name in section.assigned for _, section in budget.sections.each())):
+        raise TextError(f"The plan gives values of {name}, which would be lost. Clear them first.")
+    stem = f"{name}_{'read' if key in (InputEntry.value, InputEntry.readings) else key}"
+    new = renaming.unused_name(budget, stem, 2) if stem in renaming.taken_names(budget) else stem
+    words = "" if key in (InputEntry.value, InputEntry.readings) else key.replace("_", " ")
+    column: dict[str, Value | None] = {
+        BenchEntry.description: ", ".join(filter(None, (entry.description or name, words))),
+        BenchEntry.unit: entry.unit if kind in ("position", "width", "threshold", "readings") else None,
+        BenchEntry.per: PER_JOB * per_job,
+        BenchEntry.count: float(len(typed)) if isinstance(typed, tuple) else None,
+        BenchEntry.readings: None if typed is None or not per_job else typed if isinstance(typed, tuple) else (typed,),
+        BenchEntry.sections: (str(place[1]),) if place[0] == Contents.sections else None,
+    }
+    column_entry = Table({key: value for key, value in column.items() if value})
+    budget = edits.insert_entry(budget, Contents.bench, len(budget.bench), new, column_entry)
+    if is_varied:
+        budget = budget.put((Contents.points,), tuple(_as_reading(each, name, new) for each in budget.points))
+    return budget.put(place, new), new
+
+
+def _owner(place: Place) -> tuple[Place, str, str, bool]:
+    match place:
+        case (Contents.points, _, Layer.assigned, str(name)):
+            return (Contents.inputs, name, InputEntry.value), name, InputEntry.value, False
+        case (*_, Contents.inputs | Contents.results as kind, str(name), str(key)):
+            return place, name, key, kind == Contents.results
+    raise TextError(_WHICH)
+
+
+def _has_other_units(budget: Budget, name: str, is_result: bool) -> bool:
+    kind = Layer.results if is_result else Layer.inputs
+    return any(InputEntry.unit in layer.table(kind).table(name) for layer in budget.layers)
+
+
+def _as_reading(point: Point, name: str, column: str) -> Point:
+    if name not in point.assigned:
+        return point
+    readings = point.readings.put(column, (point.assigned[name],))
+    return point.put(Point.assigned, point.assigned.without(name) or None).put(Point.readings, readings)

@@ -1,0 +1,73 @@
+"""Asks for a range, and adds its points to the plan."""
+
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QLineEdit, QWidget
+
+from mugui.document import jobs, planning
+from mugui.document.budget import Budget
+from mugui.gui.editors.fields import Chooser
+from mugui.gui.shell.session import Session
+from mugui.gui.widgets.layouts import column, form, label
+from mugui.problems import TextError, listed
+from mugui.text.numbers import exact
+
+
+class GenerateDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Generate points")
+        self._session, budget = session, session.budget
+        self._planned: Budget | None = None
+        self.range = QLineEdit(placeholderText=planning.EXAMPLES[0])
+        self.applied, self.section = Chooser(24), QComboBox(editable=True)
+        names = _candidates(budget)
+        entries = {name: budget.bench.entry(name).description or budget.input(name).description for name in names}
+        self.applied.offer({name: f"{name}  {words}" for name, words in entries.items()}, next(iter(names), ""))
+        if completer := self.section.completer():  # Inline, it would turn a new '10 V' into the known '10 V, AC'.
+            completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
+        self.section.addItems(budget.section_names)
+        self.section.setCurrentText(budget.point(session.point).section)
+        self.preview = label(wrap=True)
+        self.preview.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.add_button = buttons.addButton("&Add the points", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.add_button.setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        fields = form(("&Points", self.range), ("&Values of", self.applied), ("&Section", self.section))
+        self.setLayout(column(fields, (self.preview, 1), buttons, margin=12))
+        self.setMinimumWidth(480)
+        for signal in (self.range.textChanged, self.applied.activated, self.section.currentTextChanged):
+            signal.connect(self._follow)
+        self._follow()
+
+    def accept(self) -> None:
+        if self._planned:
+            self._session.edit(self._planned, "Generate points")
+            super().accept()
+
+    def _follow(self) -> None:
+        budget, name, section = self._session.budget, self.applied.currentData(), self.section.currentText().strip()
+        try:
+            if not name:
+                raise TextError("Points are values of an input, or of a planned bench column. Add one first.")
+            values, unit = planning.planned_values(self.range.text(), planning.unit_in(budget, section, name))
+            self._planned = planning.with_planned(budget, section, name, values, unit)
+            count = f"{len(values)} point{'s' * (len(values) > 1)}"
+            self.preview.setText(f"{count}: {listed(map(exact, values), most=25)} {unit}")
+        except TextError as error:
+            self._planned = None
+            self.preview.setText(str(error))
+        self.add_button.setEnabled(self._planned is not None)
+
+
+def _candidates(budget: Budget) -> list[str]:
+    """The likeliest first. An input whose value is a formula is no applied value."""
+    read = jobs.read_inputs(budget)
+    free = [
+        name
+        for name, entry in budget.inputs.each()
+        if jobs.takes_value(entry) and name not in read and not isinstance(entry.value, str)
+    ]
+    free.sort(key=lambda name: budget.input(name).distribution not in ("constant", "normal"))
+    planned = [name for name, entry in budget.bench.each() if entry.planned]
+    return list(dict.fromkeys([*jobs.applied_names(budget), *planned, *free]))

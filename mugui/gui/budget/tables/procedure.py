@@ -1,0 +1,149 @@
+"""The tables of a procedure: what is written down at the bench, what is derived from it, and what is checked."""
+
+from dataclasses import replace
+
+from mugui.document.budget import Budget
+from mugui.document.views import (
+    EFFECTS,
+    ORDERS,
+    PER_JOB,
+    PER_POINT,
+    BenchEntry,
+    CheckEntry,
+    Contents,
+    DerivedEntry,
+    belongs,
+)
+from mugui.evaluation.summaries import CHECK_WORDS, exact_text
+from mugui.gui.editors import cell_text
+from mugui.gui.editors.entries import NAME, EntriesTable, Field, Finding, choice
+from mugui.gui.shell.session import Session
+from mugui.gui.widgets.sheet_model import Cell, Change, Column
+from mugui.problems import TextError
+from mugui.text.numbers import DecimalSign
+
+PLANNED = "planned"
+_NAME = Field(NAME, Column("Name", 10, "As in formulas. Renaming it renames it everywhere."))
+_DESCRIPTION = Field(BenchEntry.description, Column("Description", 0, "Its heading.", least=16))
+_SECTIONS = Field(
+    BenchEntry.sections,
+    Column("Sections", 12, "Those that it belongs to, with semicolons between them."),
+    cell_text.items,
+    blank="all",
+)
+_RESOLUTION = Field(
+    BenchEntry.resolution,
+    Column("Resolution", 9, "The last digit that the certificate prints.", True),
+    cell_text.figure,
+)
+_HERE = Column("At this point", 18, "At the point that is selected.")
+_TAKEN = choice(
+    BenchEntry.per,
+    Column("Taken", 8, "At each point; once for the job, as a repeatability test; or planned, as the weights to use."),
+    (PER_POINT, PER_JOB, PLANNED),
+    PER_POINT,
+)
+
+
+def _figure_here(session: Session, name: str) -> Cell:
+    budget, live = session.budget, session.live
+    entry = budget.bench.entry(name) if name in budget.bench else budget.derived.entry(name)
+    if live and (figure := live.point.findings.figures.get(name)):
+        return Cell("", exact_text(figure), False)
+    return Cell("", _why_none(session, entry), False)
+
+
+def _why_none(session: Session, entry: BenchEntry | DerivedEntry | CheckEntry) -> str:
+    if not belongs(entry, session.budget.point(session.point).section):
+        return "not in this section"
+    waits = session.live and any(each.waits for each in session.live.point.problems)
+    return "waits for readings" if waits and not session.problem_at(entry.path) else ""
+
+
+class BenchTable(EntriesTable):
+    kind, stem = Contents.bench, "M"
+
+    def __init__(self, session: Session) -> None:
+        fields = (
+            _NAME,
+            _DESCRIPTION,
+            Field(BenchEntry.unit, Column("Unit", 6)),
+            _TAKEN,
+            Field(BenchEntry.count, Column("Readings", 8, "How many.", True), cell_text.figure),
+            Field(
+                BenchEntry.labels,
+                Column("or their labels", 16, "One for each reading.", example="Centre; Left; Right"),
+                cell_text.items,
+            ),
+            choice(
+                BenchEntry.order,
+                Column("Order", 6, "A series up or down through the points; or, for the job, around them."),
+                ORDERS,
+            ),
+            Field(BenchEntry.cycle, Column("Cycle", 6, "Columns with the same word here are read in turn.")),
+            Field(BenchEntry.title, Column("Table", 12, "The title under which a test of the job's is printed.")),
+            _RESOLUTION,
+            _SECTIONS,
+            Finding(_HERE, lambda name: _figure_here(session, name)),
+        )
+        super().__init__(session, fields)
+
+    def stored_cell(self, row: int, column: int) -> Cell:
+        cell, field = super().stored_cell(row, column), self.fields[column]
+        entry = self.session.budget.bench.entry(str(self.keys_in(self.session.budget)[row]))
+        if field is _TAKEN and entry.planned:
+            return replace(cell, text=PLANNED, derived="")
+        is_count = isinstance(field, Field) and field.key == BenchEntry.count and not (cell.text or entry.planned)
+        return replace(cell, derived=str(len(entry.labels) or 1)) if is_count else cell
+
+    def with_cell(self, budget: Budget, change: Change, decimal: DecimalSign | None) -> Budget:
+        row, column, text = change
+        if self.fields[column] is not _TAKEN:
+            return super().with_cell(budget, change, decimal)
+        entry, taken = budget.bench.entry(name := str(self.keys_in(budget)[row])), _TAKEN.read(text) or PER_POINT
+        holds = entry.readings or entry.readings_as_left or name in budget.assigned_at_points
+        is_changed = taken != (PLANNED if entry.planned else entry.per or PER_POINT)
+        if is_changed and (holds or any(point.readings.get(name) for point in budget.points)):
+            raise TextError(f"{name} has figures that would be lost. Clear them first, under Measure or Points.")
+        entry = entry.put(BenchEntry.per, taken if taken == PER_JOB else None)
+        return budget.put(entry.path, entry.put(BenchEntry.planned, taken == PLANNED or None))
+
+
+class DerivedTable(EntriesTable):
+    kind, stem = Contents.derived, "d"
+
+    def __init__(self, session: Session) -> None:
+        formula = Column("Formula", 0, "Of bench columns, other figures and results.", False, "abs(M2 - M1)", 34, True)
+        fields = (
+            _NAME,
+            replace(_DESCRIPTION, column=replace(_DESCRIPTION.column, width=24)),
+            Field(DerivedEntry.formula, formula),
+            Field(DerivedEntry.unit, Column("Unit", 6, "Blank takes the formula's own.")),
+            Finding(_HERE, lambda name: _figure_here(session, name)),
+            _RESOLUTION,
+            _SECTIONS,
+        )
+        super().__init__(session, fields)
+
+
+class ChecksTable(EntriesTable):
+    kind = Contents.checks
+
+    def __init__(self, session: Session) -> None:
+        condition = Column("Condition", 0, "What must hold.", False, "max(abs(errors)) <= 4 %", 30, True)
+        effect = Column("If it does not hold", 16, "The point fails; or the certificate is a draft, as for the room.")
+        fields = (
+            Field(CheckEntry.description, Column("Description", 0, "The certificate names a failed check by it.")),
+            Field(CheckEntry.condition, condition),
+            choice(CheckEntry.effect, effect, EFFECTS, EFFECTS[0]),
+            Finding(_HERE, self._outcome),
+            _SECTIONS,
+        )
+        super().__init__(session, fields)
+
+    def _outcome(self, row: int) -> Cell:
+        live = self.session.live
+        passed = next((each.passed for each in (live.point.findings.checks if live else ()) if each.row == row), None)
+        if passed is None:
+            return Cell("", _why_none(self.session, self.session.budget.checks[row]), False)
+        return Cell("", CHECK_WORDS[passed], False, "" if passed else "It does not hold at this point.")

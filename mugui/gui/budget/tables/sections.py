@@ -1,0 +1,104 @@
+"""The sections: each with its instruction, and with the figures that it replaces for its points."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import count
+
+from PySide6.QtWidgets import QWidget
+
+from mugui.document import renaming
+from mugui.document.budget import Budget
+from mugui.document.table import EMPTY
+from mugui.document.views import Contents, Layer
+from mugui.gui.budget.tables.layers import LayersTable, ReplaceButton
+from mugui.gui.editors import cell_text
+from mugui.gui.editors.tables import NotEditable
+from mugui.gui.shell.session import Session
+from mugui.gui.widgets.layouts import column, label, row
+from mugui.gui.widgets.sheet import Sheet
+from mugui.gui.widgets.sheet_model import Cell, Change, Column
+from mugui.problems import Place
+from mugui.text.numbers import DecimalSign
+
+NAME, POINTS, INSTRUCTION = range(3)
+
+
+class SectionsTable(LayersTable):
+    def layer(self, budget: Budget, row: int) -> Layer:
+        return budget.sections.entry(budget.section_names[row])
+
+    def refresh(self) -> None:
+        budget = self.session.budget
+        self._counts = Counter(point.section for point in budget.points if not point.is_as_left)
+        replacing = self.replacing_columns([section for _, section in budget.sections.each()])
+        self.keys = [(), (), (Layer.instruction,), *replacing]
+        self.columns = [
+            Column("Section", min(max([16, *map(len, budget.section_names)]), 40), "Its points follow a new name."),
+            Column("Points", 6, is_figure=True),
+            Column("Instruction at the bench", 0, least=24),
+            *replacing.values(),
+        ]
+        super().refresh()
+
+    def rows_in(self, budget: Budget) -> int:
+        return len(budget.section_names)
+
+    def with_row(self, budget: Budget, row: int) -> Budget:
+        name = next(name for number in count(row + 1) if (name := f"Section {number}") not in budget.section_names)
+        return budget.put((Contents.sections, name), EMPTY)
+
+    def without_rows(self, budget: Budget, rows: Sequence[int]) -> Budget:
+        names = [budget.section_names[row] for row in rows]
+        if used := [name for name in names if any(point.section == name for point in budget.points)]:
+            self.session.told.emit(f"{used[0]} has points, which would lose its figures. Delete or move them first.")
+            return budget
+        return budget.put((Contents.sections,), budget.sections.without(*names) or None)
+
+    def blank_cell(self, column: int) -> Cell:
+        return Cell(editable=column != POINTS)
+
+    def stored_cell(self, row: int, column: int) -> Cell:
+        name, layer = self.session.budget.section_names[row], self.layer(self.session.budget, row)
+        if column == NAME:
+            own = self.session.problem_at(layer.path)
+            return Cell(name, problem=own.message if own and own.place == layer.path else "")
+        if column == POINTS:
+            return Cell("", str(self._counts[name]), False)
+        if column == INSTRUCTION:
+            return self.cell_at(layer.at(Layer.instruction))
+        return self.replacing_cell(layer, key := self.keys[column], self.problem(layer.at(*key)))
+
+    def with_cell(self, budget: Budget, change: Change, decimal: DecimalSign | None) -> Budget:
+        row, column, text = change
+        if column == NAME:
+            return renaming.section_renamed(budget, budget.section_names[row], text.strip())
+        if column == POINTS:
+            raise NotEditable
+        if column == INSTRUCTION:
+            return budget.put(self.layer(budget, row).at(Layer.instruction), cell_text.words(text.strip()))
+        return self.with_replaced(budget, self.layer(budget, row), self.keys[column], text, decimal)
+
+
+class SectionsPage(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.table = SectionsTable(session)
+        self.sheet = Sheet(self.table, "Sections")
+        self.replace = ReplaceButton("Replace a figure", self.sheet, self.table)
+        hint = label("A section can have its own units, limits and widths, as a range of a meter has.", muted=True)
+        self.setLayout(column((self.sheet, 1), row(self.replace, None, hint, margin=3)))
+        self.setFocusProxy(self.sheet)
+        self.sheet.selectionModel().currentRowChanged.connect(lambda index: self._select(index.row()))
+
+    def go_to(self, place: Place) -> None:
+        names = self._session.budget.section_names
+        columns = (index for index, key in enumerate(self.table.keys) if key and place[2 : 2 + len(key)] == key)
+        self.sheet.go_to(names.index(str(place[1])) if place[1:] and place[1] in names else 0, next(columns, 0))
+
+    def _select(self, row: int) -> None:
+        """The panels show one of its points."""
+        budget = self._session.budget
+        name = budget.section_names[row] if 0 <= row < len(budget.section_names) else None
+        if self.sheet.hasFocus() and budget.point(self._session.point).section != name:
+            self._session.select_point(next((i for i, each in enumerate(budget.points) if each.section == name), -1))

@@ -1,0 +1,92 @@
+"""The cells of one look-up table, a budget's or a standard's."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt
+
+from mugui.document import grids
+from mugui.document.lookups import problems_of_table
+from mugui.document.views import TableEntry
+from mugui.gui.editors import cell_text, pasting
+from mugui.gui.widgets.sheet_model import Cell, Change, Column, SheetModel
+from mugui.problems import TextError
+from mugui.progress import Cancelled
+from mugui.text.blocks import split_block
+
+_HEADINGS = "Name", "Unit"
+
+
+class TableGrid(SheetModel):
+    is_editable = has_blank_row = True
+
+    def __init__(self, store: Callable[[TableEntry], None], tell: Callable[[str], None]) -> None:
+        super().__init__()
+        self._store, self._tell = store, tell
+        self.entry, self.refusal = TableEntry(), ""
+        self._lines = grids.lines_of(self.entry)
+        self._problems: dict[tuple[int, int], str] = {}
+        self.show_table(self.entry)
+
+    def show_table(self, entry: TableEntry, refusal: str = "") -> None:
+        """`refusal` says why it cannot be edited here."""
+        self.entry, self.refusal, self._lines = entry, refusal, grids.lines_of(entry)
+        problems = problems_of_table(TableEntry(entry)) if entry.rows else []
+        self._problems = {grids.cell_of(each.place): each.message for each in problems}
+        texts = [[*map(cell_text.shown, line), ""] for line in self._lines[:100]]
+        widths = [min(max(10, *(len(text) + 1 for text in column)), 30) for column in zip(*texts, strict=True)]
+        self.columns = [
+            Column("Key" if not position else str(position + 1), width, "Look-ups go by the first column.", True)
+            for position, width in enumerate([*widths, *[10] * (3 - len(widths))])
+        ]
+        self.refresh()
+
+    def count(self) -> int:
+        return len(self._lines)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical and role == Qt.ItemDataRole.DisplayRole and section < self.count():
+            return _HEADINGS[section] if section < grids.FIRST_ROW else section + 1 - grids.FIRST_ROW
+        return super().headerData(section, orientation, role)
+
+    def cell(self, row: int, column: int) -> Cell:
+        line = self._lines[row] if row < self.count() else []
+        text = cell_text.shown(line[column]) if column < len(line) else ""
+        return Cell(text, editable=not self.refusal, problem=self._problems.get((row, column), ""))
+
+    def change(self, changes: Sequence[Change], label: str, base: TableEntry | None = None) -> None:
+        try:
+            decimal = pasting.decimal_sign([text for row, _, text in changes if row > grids.UNITS], len(changes) > 1)
+        except Cancelled:
+            return
+        figures = (
+            (i, j, text.strip() if i <= grids.UNITS else cell_text.figure(text, decimal)) for i, j, text in changes
+        )
+        cells = [(i, j, "" if value is None else value) for i, j, value in figures]
+        self._edit(lambda: grids.with_cells(self.entry if base is None else base, cells))
+
+    def paste(self, text: str, rows: Sequence[int], columns: Sequence[int]) -> None:
+        """A block pasted at the first cell replaces the table, so that no row of an older certificate stays."""
+        block = split_block(text)
+        if (rows[0], columns[0]) != (0, 0) or len(block) < 2:
+            super().paste(text, rows, columns)
+            return
+        top, lines = grids.headed(block)
+        changes = [(top + i, j, cell) for i, line in enumerate(lines) for j, cell in enumerate(line)]
+        self.change(changes, "Paste", grids.with_lines(self.entry, self._lines[:top] or [[], []]))
+
+    def insert_row(self, row: int) -> None:
+        row = max(row, grids.FIRST_ROW)
+        self._edit(lambda: grids.with_lines(self.entry, [*self._lines[:row], [], *self._lines[row:]]))
+
+    def delete_rows(self, rows: Sequence[int]) -> None:
+        kept = [line for row, line in enumerate(self._lines) if row < grids.FIRST_ROW or row not in rows]
+        self._edit(lambda: grids.with_lines(self.entry, kept))
+
+    def _edit(self, edited: Callable[[], TableEntry]) -> None:
+        try:
+            if self.refusal:
+                raise TextError(self.refusal)
+            self._store(edited())
+        except TextError as error:
+            self._tell(str(error))
