@@ -89,7 +89,8 @@ def _layered(budget: Budget, base: E, steps: Sequence[Mapping[str, tuple[Value, 
     unit = base.unit
     for step in filter(None, steps):
         unit = str(step[InputEntry.unit][0]).strip() if InputEntry.unit in step else unit
-        found = {key: each for key, each in found.items() if key not in _displaced(found, step)}
+        gone = _displaced(found, step)
+        found = {key: each for key, each in found.items() if key not in gone}
         found |= {key: (value, place, unit) for key, (value, place) in step.items()}
     values = {}
     for key, (value, _, own) in found.items():

@@ -80,7 +80,8 @@ def _is_new_formula(key: str, text: str) -> bool:
     try:
         if key not in FIGURES_IN_UNIT:
             node = parse_expression(text, FORMULAS)
-            is_quantity = has_quantities(node) and (key == InputEntry.sensitivity or not isinstance(node, Number))
+            takes_unit = key == InputEntry.sensitivity or key.endswith("_db")
+            is_quantity = has_quantities(node) and (takes_unit or not isinstance(node, Number))
             return is_quantity or any(each.name.lower() not in _OLD_WORDS for each in names_in(node))
         amounts = [term for term in flattened(terms_of(text)) if isinstance(term, Amount) and not term.of]
     except TextError:

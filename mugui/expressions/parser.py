@@ -235,7 +235,7 @@ class _Parser:
             arguments.append(self._expression())
         self._close(opening)
         least, most = self._arity(function)
-        if function in VARIADIC and len(arguments) > 2:
+        if len(arguments) > (least if not self._dialect.has_conditions else 2 if function in VARIADIC else most):
             for comma, before in zip(commas, arguments, strict=False):
                 if re.search(r"(?<!\w)[0-9]+,[0-9]$", self._text[before.span[0] : comma.start + 2]):
                     raise TextError("Write a decimal point here, or a space after a comma that separates.", comma.span)

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 
 from mugui.document import cells
 from mugui.document.entries import width
-from mugui.document.views import EFFECTS, FAILS, BenchEntry, CheckEntry, DerivedEntry, belongs
+from mugui.document.views import EFFECTS, FAILS, BenchEntry, CheckEntry, DerivedEntry
 from mugui.expressions.formulas.evaluation import as_list
 from mugui.expressions.formulas.formula import holds
 from mugui.expressions.formulas.lookup_tables import Cell
 from mugui.expressions.specifications import specification
 from mugui.preparation.scope import NotStatedYet, Scope
-from mugui.problems import Notice, Problem, TextError
+from mugui.preparation.setup import Exactly
+from mugui.problems import BudgetError, Notice, Problem, TextError
 
 
 @dataclass(frozen=True)
@@ -52,23 +53,25 @@ class Findings:
 def findings_at(scope: Scope) -> Findings:
     setup, point, problems, figures = scope.setup, scope.point, list[Problem](), {}
     given = {*point.assigned, *scope.budget.section_of(point).assigned}
-    entries: dict[str, BenchEntry | DerivedEntry] = {**setup.bench, **setup.derived}
-    for name, entry in entries.items():
-        if name in given or not (isinstance(entry, BenchEntry) and entry.planned):
-            with cells.collecting(problems), cells.at(entry.path), contextlib.suppress(NotStatedYet):
-                figures[name] = _exact(scope, name, entry)
+    for name, own in setup.exact.items():
+        if name in given or not own.is_planned:
+            try:
+                figures[name] = _exact(scope, name, own)
+            except (BudgetError, TextError):
+                with cells.collecting(problems), cells.at(own.entry.path):
+                    raise
+            except NotStatedYet:
+                pass
     if point.has_no_result:
         return Findings(figures)
-    rows = [(row, entry) for row, entry in enumerate(scope.budget.checks) if entry and belongs(entry, point.section)]
-    checks = [_check(scope, entry, row, problems) for row, entry in rows]
+    checks = [_check(scope, entry, row, problems) for row, entry in setup.checks]
     return Findings(figures, checks, problems, list(scope.notices))
 
 
-def _exact(scope: Scope, name: str, entry: BenchEntry | DerivedEntry) -> Exact:
-    found, unit, resolution = scope.value(name), scope.unit_text(name), entry.resolution
+def _exact(scope: Scope, name: str, own: Exactly) -> Exact:
+    found, unit, resolution, entry = scope.value(name), own.unit or scope.unit_text(name), own.resolution, own.entry
     items = as_list(found)
-    if isinstance(entry, BenchEntry) and not entry.planned:  # As typed, with their trailing zeros.
-        typed = as_list(scope.budget.at(scope.readings_place(name)))
+    if typed := scope.typed.get(name):  # With their trailing zeros.
         items = [each if isinstance(each, float) else read for each, read in zip(typed, items, strict=True)]
     if resolution is not None:
         with cells.at(entry.at(BenchEntry.resolution), resolution):
@@ -78,7 +81,7 @@ def _exact(scope: Scope, name: str, entry: BenchEntry | DerivedEntry) -> Exact:
                 else resolution
             )
     value = items[0] if isinstance(found, float | str) else tuple(items)
-    return Exact(entry.description, unit, value, resolution, isinstance(entry, DerivedEntry))
+    return Exact(own.description, unit, value, resolution, isinstance(entry, DerivedEntry))
 
 
 def _check(scope: Scope, entry: CheckEntry, row: int, problems: list[Problem]) -> Check:

@@ -3,6 +3,7 @@
 import contextlib
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,9 @@ from mugui.problems import BudgetError, Place, Problem, TextError, awaited, list
 
 _MOST_JOINT_READINGS = 500
 """Each adds steps to every trial."""
+_DOF_KEYS = (InputEntry.dof, InputEntry.reliability)
+_COMMON_FIGURES = (InputEntry.count, InputEntry.resolution, *_DOF_KEYS)
+_NO_READINGS = frozen(())
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,17 @@ class Input:
     @property
     def group(self) -> str:
         return self.entry.group
+
+
+class _Outline(NamedTuple):
+    """What an input's keys settle before any figure is read."""
+
+    entry: InputEntry
+    family: Family
+    fields: list[Field]
+    problems: list[Problem]
+    common: list[str]
+    """Those that it has of the figures that any family takes."""
 
 
 def threshold_input(budget: Budget, name: str) -> str | None:
@@ -102,6 +117,8 @@ class PointInputs(Scope):
         self._inputs = shared
         self._entries: dict[str, Layered[InputEntry]] = {}
         self._resolved: dict[str, Input | BudgetError] = {}
+        self._own = {*self.point.table(Layer.inputs), *self.point.assigned, *self.point.readings}
+        """The inputs that the point puts something over."""
         self._specifying: set[str] = set()
         """The inputs with figures that are text, and so may refer to others."""
 
@@ -121,7 +138,7 @@ class PointInputs(Scope):
     def input(self, name: str) -> Input:
         if name not in self._resolved:
             try:
-                shared = None if name in self.point.table(Layer.inputs) else self.setup.invariant.get(name)
+                shared = None if name in self._own else self.setup.invariant.get(name)
                 self._resolved[name] = shared or self._resolve(name)
             except BudgetError as error:
                 self._resolved[name] = error
@@ -147,7 +164,8 @@ class PointInputs(Scope):
         )
 
     def _layered(self, name: str) -> Layered[InputEntry]:
-        if name not in self._entries:
+        entries = self._entries if name in self._own else self.setup.entries
+        if name not in entries:
             budget = self.budget
             if name in self.setup.in_equations and name not in budget.inputs:
                 return Layered(self._as_constant(name), {})
@@ -156,8 +174,8 @@ class PointInputs(Scope):
                 (InputEntry.readings, InputEntry.distribution)
             ):
                 found = replace(found, entry=found.entry.put(InputEntry.readings, ()))
-            self._entries[name] = found
-        return self._entries[name]
+            entries[name] = found
+        return entries[name]
 
     def _as_constant(self, name: str) -> InputEntry:
         own = self.setup.bench[name] if name in self.setup.bench else self.setup.derived[name]
@@ -199,45 +217,50 @@ class PointInputs(Scope):
             return written
         self._specifying.add(name)
         with cells.at(self._place(name, key), written):
-            return self.plain(written)
+            return self.plain(written, "dB" if key.endswith("_db") else "")
 
-    def _resolve(self, name: str) -> Input:
+    def _outline(self, name: str) -> _Outline:
         if not is_name(name):
             raise refuse((Contents.inputs, name), "A name starts with a letter and has only letters, digits and '_'.")
         entry = self._layered(name).entry
-        family = family_of(entry)
-        if family is None:
+        if (family := family_of(entry)) is None:
             raise refuse(self._place(name, InputEntry.distribution), why_no_family(entry))
         form, misfits = form_and_misfits(family.name, tuple(entry))
         problems = [Problem(self._place(name, key), message) for key, message in misfits.items()]
-        numbers, texts, readings = {}, {}, np.empty(0)
-        link = None
         if family.unit and entry.unit not in ("", family.unit):
             message = f"The {family.name} distribution is in {family.unit}. Change the unit to that."
             problems.append(Problem(self._place(name, InputEntry.unit), message))
-        for field in form.fields:
+        fields = [field for field in form.fields if field.key in entry]
+        return _Outline(entry, family, fields, problems, [key for key in _COMMON_FIGURES if key in entry])
+
+    def _resolve(self, name: str) -> Input:
+        is_shared = name not in self._own and name not in self.setup.in_equations
+        outline: _Outline = (is_shared and self.setup.outlines.get(name)) or self._outline(name)
+        if is_shared:
+            self.setup.outlines[name] = outline
+        entry, family, fields, faults, common = outline
+        problems, numbers, texts, readings, link, resolution = list(faults), {}, {}, _NO_READINGS, None, None
+        for field in fields:
             with cells.collecting(problems):
-                if field.kind == "threshold" and field.key in entry:
+                if field.kind == "threshold":
                     link = self._link(name, entry, field, len(np.unique(readings)))
-                if field.kind == "readings" and field.key in entry:
+                if field.kind == "readings":
                     readings = self._readings(name, entry)
-                elif field.kind == "text" and field.key in entry:
+                elif field.kind == "text":
                     texts[field.key] = entry.text(field.key)
-                elif field.key in entry:
+                else:
                     numbers[field.key] = self._read(name, entry, field)
-        if entry.count is not None and not problems:
-            if InputEntry.readings not in form.keys:
-                raise refuse(self._place(name, InputEntry.count), "Only an input with readings has a count.")
-            self._check_count(name, entry, readings)
-        resolution = None
-        with cells.collecting(problems):
-            resolution = self._resolution(name, entry) if InputEntry.resolution in entry else None
-        with cells.collecting(problems):
-            stated = {
-                key: self._plain(name, entry, key) for key in (InputEntry.dof, InputEntry.reliability) if key in entry
-            }
-            if stated and (dof := stated_dof(InputEntry(stated), self._place(name, [*stated][-1])[:-1])) is not None:
-                numbers["dof"] = dof
+        if common:
+            if InputEntry.count in common and not problems:
+                if not any(field.kind == "readings" for field in fields):
+                    raise refuse(self._place(name, InputEntry.count), "Only an input with readings has a count.")
+                self._check_count(name, entry, readings)
+            with cells.collecting(problems):
+                resolution = self._resolution(name, entry) if InputEntry.resolution in common else None
+            with cells.collecting(problems):
+                stated = InputEntry({key: self._plain(name, entry, key) for key in _DOF_KEYS if key in common})
+                if stated and (dof := stated_dof(stated, self._place(name, [*stated][-1])[:-1])) is not None:
+                    numbers["dof"] = dof
         if problems:
             raise BudgetError(*problems)
         if len(readings) and np.abs(readings).max() > LARGEST:
@@ -250,13 +273,7 @@ class PointInputs(Scope):
             raise fault(self._place(name, error.key), str(error)) from None
         dof = distribution.dof if family.dof_is_shape else numbers.get("dof", distribution.dof)
         found = Input(name, entry, family, parameters, distribution, dof, resolution)
-        varying = (
-            self.budget.assigned_at_points,
-            self.budget.read_at_points,
-            self._specifying,
-            self.point.table(Layer.inputs),
-        )
-        if not any(name in names for names in varying):
+        if name not in self._own and name not in self._specifying:
             self.setup.invariant[name] = found
         return found
 
@@ -282,21 +299,24 @@ class PointInputs(Scope):
         value = entry[field.key]
         if type(value) is float and field.kind in ("position", "width") and 0 <= value <= LARGEST:
             return value
-        with cells.at(self._place(name, field.key), value):
+        try:
             if field.kind not in ("position", "width", "threshold"):
                 return READERS[field.kind](self._plain(name, entry, field.key))
             if isinstance(value, tuple):
                 raise TextError("An input has one value. Only a planned bench column takes a list.")
-            if isinstance(value, str):
-                value = self._specified(name, entry, field, value)
+            found = self._specified(name, entry, field, value) if isinstance(value, str) else value
             if field.kind == "width":
-                return width(value)
-            if abs(figure := cells.number(value)) > LARGEST:
+                return width(found)
+            if abs(figure := cells.number(found)) > LARGEST:
                 raise TextError(f"This is beyond ±{LARGEST:g}.")
             return figure
+        except TextError:  # The place is only worked out for a fault.
+            with cells.at(self._place(name, field.key), value):
+                raise
 
     def _specified(self, name: str, entry: InputEntry, field: Field, text: str) -> float:
-        subject = self.subject(name, entry.unit, lambda: self._own_value(name), lambda: self._resolution(name, entry))
+        unit = self.setup.input_units[name]
+        subject = self.subject(name, unit, lambda: self._own_value(name), lambda: self._resolution(name, entry))
         subject = self._inheriting(subject, name, field.key)
         self._specifying.add(name)
         if field.kind == "width":

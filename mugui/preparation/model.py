@@ -16,7 +16,7 @@ from mugui.expressions.parser import is_name
 from mugui.expressions.program import Builder, Program
 from mugui.expressions.reference.function import Range
 from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
-from mugui.expressions.temperatures import is_sure_difference
+from mugui.expressions.temperatures import Temperature
 from mugui.expressions.tree import Name, Node, Number, Sum, functions_in, has_quantities, leaves, names_in
 from mugui.expressions.units import ONE, Unit, conversion, is_known, parse_unit
 from mugui.preparation.inputs import Input, Inputs, PointInputs, threshold_input
@@ -59,8 +59,8 @@ class Model:
     units: Mapping[str, str]
     """Of each result: as stated, or as the inputs' units make it."""
     notices: Sequence[Notice]
-    differences: frozenset[str] = frozenset()
-    """The results that are differences of temperatures."""
+    temperatures: Mapping[str, Sequence[Temperature]]
+    """The terms of each result, which tell a difference of temperatures from a point."""
 
     def compile(self, linked: Sequence[Input] = ()) -> Compiled:
         """`linked` are a point's inputs whose threshold is another input."""
@@ -220,10 +220,9 @@ class _Conversion:
         self._budget = scope.budget
         self._known = known
         self._targets = targets
-        self._largest = largest
         self._converter = Converter(known, largest)
         self._notices: list[Notice] = []
-        self._differences: set[str] = set()
+        self._temperatures: dict[str, Sequence[Temperature]] = {}
 
     def equations(self, definitions: Sequence[Definition], names: Sequence[str], stated: Mapping[str, str]) -> Model:
         converted, outputs, units = [], {}, {}
@@ -312,8 +311,7 @@ class _Conversion:
         return self._output(name, measured, self._targets.get(name))
 
     def _output(self, name: str, measured: Measured, target: Unit | None) -> tuple[Node, str]:
-        if is_sure_difference(measured.temperatures, self._largest):
-            self._differences.add(name)
+        self._temperatures[name] = measured.temperatures
         if target is None:
             target = self._converter.natural_unit(measured)
         try:
@@ -349,7 +347,7 @@ class _Conversion:
             if name not in defined and self._budget.result(name):
                 raise refuse((Contents.results, name), f"The model has no result '{name}'.{suggestion(name, defined)}")
         notices = self._notices + [Notice("temperature-reading", text) for text in self._converter.explanations]
-        return Model(self._scope.names, definitions, outputs, units, notices, frozenset(self._differences))
+        return Model(self._scope.names, definitions, outputs, units, notices, self._temperatures)
 
 
 def _converts(unit: Unit, wanted: Unit) -> bool:

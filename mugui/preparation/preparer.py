@@ -57,7 +57,7 @@ class Preparer:
         self._inputs = Inputs(budget)
         self._models = Models(self._inputs)
         self._inputs.result_units = lambda index: self._models.at(index)[0].units
-        self._inputs.differences = lambda index: self._models.at(index)[0].differences
+        self._inputs.result_temperatures = lambda index: self._models.at(index)[0].temperatures
         self._lock = threading.RLock()
         self._problems = procedure_problems(budget)
         self._coverage: Coverage | None = None
@@ -81,7 +81,7 @@ class Preparer:
         built, clusters, measurands = None, [], {}
         with cells.collecting(problems):
             built = self._models.at(scope.index)
-        problems += [*self._problems, *layer_problems(budget, entry)]
+        problems += [*self._problems, *layer_problems(budget, entry, scope.setup.read_here)]
         # What is missing at a point that was not measured is no fault.
         of_figures = [] if entry.has_no_result else problems
         by_name = scope.all(of_figures)

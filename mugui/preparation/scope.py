@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -21,6 +21,7 @@ from mugui.expressions.operations import OPERATIONS
 from mugui.expressions.parser import FORMULAS, parse_expression
 from mugui.expressions.specifications import specification
 from mugui.expressions.specifications.amounts import Subject, one_number
+from mugui.expressions.temperatures import Temperature, is_sure_difference
 from mugui.expressions.tree import Name, Node, Number, functions_in, has_quantities, names_in
 from mugui.expressions.units import RATIOS, TEMPERATURE, Unit, parse_unit
 from mugui.preparation.setup import Setup, table_of
@@ -55,8 +56,8 @@ class Shared:
         """None while inputs and limits are worked out, since those cannot depend on a result."""
         self.result_units: Callable[[int], Mapping[str, str]] = lambda _: {}
         """As the model makes them."""
-        self.differences: Callable[[int], Collection[str]] = lambda _: ()
-        """The results that the model makes differences of temperatures."""
+        self.result_temperatures: Callable[[int], Mapping[str, Sequence[Temperature]]] = lambda _: {}
+        """The terms of each result that is a temperature."""
         self._setups: dict[Hashable, Setup] = {}
 
     def at(self, index: int) -> "Scope":
@@ -138,6 +139,8 @@ class Scope(Names):
         self.compiled, self.converts, self.units = self.setup.compiled, self.budget.model.converts, _Units(self)
         self.notices: list[Notice] = []
         self._known: dict[Hashable, Any] = {}
+        self.typed: dict[str, tuple[Value, ...]] = {}
+        """The readings of the bench columns that have been read."""
         self._group = self.point.section, self.point.is_as_left
 
     def estimate(self, name: str) -> float:
@@ -164,10 +167,11 @@ class Scope(Names):
             node = parse_expression(value, FORMULAS)
         except TextError:
             return value
-        # Arithmetic on numbers, '95 %' and '14 dB' are for the cell's own reader.
+        # Arithmetic on numbers, and words such as 'RL 14 dB', are for the cell's own reader.
+        names = [each.name for each in names_in(node) if each.name != "pi" or each.name in self.units]
         is_quantity = has_quantities(node) and (bool(unit) or not isinstance(node, Number) or node.unit in RATIOS)
-        is_formula = any(each not in OPERATIONS for each in functions_in(node))
-        if not (is_quantity or is_formula or any(each.name in self.units for each in names_in(node))):
+        is_formula = (is_quantity and not names) or any(each not in OPERATIONS for each in functions_in(node))
+        if not (is_formula or any(name in self.units for name in names)):
             return value
         return float(f"{one_number(specification.figure(value, self.subject('', unit), 'exact'), value):.15g}")
 
@@ -233,8 +237,10 @@ class Scope(Names):
         setup = self.setup
         if name not in setup.derived or name in setup.input_units:
             unit = parse_unit(self.unit_text(name))
-            is_temperature = name in setup.stated and name not in setup.input_units and unit.dimension == TEMPERATURE
-            return as_difference(unit) if is_temperature and name in self.shared.differences(self.index) else unit
+            if name in setup.stated and name not in setup.input_units and unit.dimension == TEMPERATURE:
+                terms = self.shared.result_temperatures(self.index).get(name, ())
+                return as_difference(unit) if is_sure_difference(terms, self.shared.largest) else unit
+            return unit
         if name not in setup.found_units:
             setup.found_units[name] = self.remembered(name, lambda: self._derived_unit(setup.derived[name]), "unit")
         return setup.found_units[name]  # type: ignore[no-any-return]
@@ -246,11 +252,11 @@ class Scope(Names):
         if name in setup.input_units:
             return self.remembered(name, lambda: self.shared.with_results(None, lambda: self.estimate(name)))
         if name in setup.bench:
-            return self.remembered(name, lambda: self._column(name, setup.bench[name]))
+            return self.remembered(name, lambda: self._column(name))
         if name in setup.derived:
             if self.follows_results(name):
                 self._results_for(name)
-            return self.remembered(name, lambda: self._derived(name, setup.derived[name]))
+            return self.remembered(name, lambda: self._derived(name))
         return self._stated(name).value
 
     def expanded(self, name: str) -> float:
@@ -303,9 +309,9 @@ class Scope(Names):
         return name in setup.following_results
 
     def readings_place(self, name: str) -> Place:
-        entry = self.setup.bench[name]
-        if not entry.is_per_job:
+        if not self.setup.exact[name].is_per_job:
             return self.point.at(Point.readings, name)
+        entry = self.setup.bench[name]
         is_repeated = self.point.is_as_left and BenchEntry.readings_as_left in entry
         return entry.at(BenchEntry.readings_as_left if is_repeated else BenchEntry.readings)
 
@@ -322,13 +328,18 @@ class Scope(Names):
             raise NotStatedYet
         return stated
 
-    def _column(self, name: str, entry: BenchEntry) -> Figure:
-        if entry.planned:
+    def _column(self, name: str) -> Figure:
+        setup, entry = self.setup, self.setup.bench[name]
+        if (own := setup.exact[name]).is_planned:
             return self._planned(name, entry)
-        place = self.readings_place(name)
-        readings = cells.readings(self.budget.at(place) or (), place)
-        with cells.at(entry.at(BenchEntry.count)):
-            count = len(entry.labels) or cells.count(1.0 if entry.count is None else entry.count)
+        if name not in setup.counts:
+            with cells.at(entry.at(BenchEntry.count)):
+                setup.counts[name] = len(entry.labels) or cells.count(1.0 if entry.count is None else entry.count)
+        found = self.budget.at(self.readings_place(name)) if own.is_per_job else self.point.readings.get(name)
+        count, typed = setup.counts[name], self.typed.setdefault(name, found if isinstance(found, tuple) else ())
+        if count == len(typed) == 1 and isinstance(typed[0], float):
+            return float(typed[0])
+        readings = cells.readings(typed, place := self.readings_place(name))
         cells.check_count(len(readings), count, place)
         return readings if count > 1 else float(readings[0])
 
@@ -345,13 +356,17 @@ class Scope(Names):
             ]
         return tuple(items) if isinstance(value, tuple) else items[0]
 
-    def _derived(self, name: str, entry: DerivedEntry) -> Figure:
-        if not entry.formula:
-            raise refuse(entry.at(DerivedEntry.formula), "The formula is missing.")
-        with cells.at(entry.at(DerivedEntry.formula), entry.formula):
-            return specification.figure(
-                entry.formula, self.subject(name, entry.unit), "exact" if entry.unit else "natural"
-            )
+    def _derived(self, name: str) -> Figure:
+        own = self.setup.exact[name]
+        try:
+            if not own.formula:
+                raise TextError("The formula is missing.")
+            return specification.figure(own.formula, self.subject(name, own.unit), "exact" if own.unit else "natural")
+        except TextError:  # The place is only worked out for a fault.
+            with cells.at(own.entry.at(DerivedEntry.unit)):
+                parse_unit(own.unit)
+            with cells.at(own.entry.at(DerivedEntry.formula), own.formula):
+                raise
 
     def _derived_unit(self, entry: DerivedEntry) -> Unit:
         with cells.at(entry.at(DerivedEntry.unit)):

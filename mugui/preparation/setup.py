@@ -1,13 +1,25 @@
 """What the points of a section share: the names with their units, and the formulas compiled for those units."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from typing import Any
+from collections.abc import Container, Hashable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from mugui.document import cells, layers
 from mugui.document.budget import Budget
 from mugui.document.equations import names_in_equations, result_names
 from mugui.document.lookups import problems_of_table
-from mugui.document.views import ORDERS, PER_JOB, PER_POINT, BenchEntry, InputEntry, Layer, Point, TableEntry, belongs
+from mugui.document.table import Value
+from mugui.document.views import (
+    ORDERS,
+    PER_JOB,
+    PER_POINT,
+    BenchEntry,
+    DerivedEntry,
+    InputEntry,
+    Layer,
+    Point,
+    TableEntry,
+    belongs,
+)
 from mugui.expressions.formulas.lookup_tables import LookupTable
 from mugui.expressions.parser import is_name
 from mugui.expressions.specifications.specification import units_in
@@ -18,11 +30,36 @@ from mugui.text.blocks import number_or_text
 _KINDS = ("an input", "a bench column", "a derived figure", "a table")
 
 
+class Exactly(NamedTuple):
+    """What every point asks of a bench column's or a derived figure's entry, read once."""
+
+    entry: BenchEntry | DerivedEntry
+    description: str
+    unit: str
+    resolution: Value | None
+    formula: str = ""
+    is_planned: bool = False
+    is_per_job: bool = False
+
+    @classmethod
+    def of(cls, entry: BenchEntry | DerivedEntry) -> "Exactly":
+        shared = entry, entry.description, entry.unit, entry.resolution
+        if isinstance(entry, DerivedEntry):
+            return cls(*shared, entry.formula)
+        return cls(*shared, "", entry.planned, entry.is_per_job)
+
+
 class Setup:
     def __init__(self, budget: Budget, section: str, over: Sequence[Layer]) -> None:
         self.budget, self.section = budget, section
         self.bench = {name: entry for name, entry in budget.bench.each() if belongs(entry, section)}
         self.derived = {name: entry for name, entry in budget.derived.each() if belongs(entry, section)}
+        self.exact = {name: Exactly.of(entry) for name, entry in self.bench.items()}
+        self.exact |= {name: Exactly.of(entry) for name, entry in self.derived.items()}
+        self.read_here = {name for name, entry in self.bench.items() if not (entry.planned or entry.is_per_job)}
+        self.counts: dict[str, int] = {}
+        """Of the bench columns, as far as they have been read."""
+        self.checks = [(row, entry) for row, entry in enumerate(budget.checks) if entry and belongs(entry, section)]
         self.input_units = {
             name: layers.unit_under(entry, [each.inputs.entry(name) for each in over if name in each.inputs])
             for name, entry in budget.inputs.each()
@@ -37,6 +74,9 @@ class Setup:
         self.compiled: dict[Hashable, Any] = {}
         self.found_units: dict[str, Any] = {}
         """Of the derived figures and results, as far as they have been worked out."""
+        self.entries: dict[str, Any] = {}
+        self.outlines: dict[str, Any] = {}
+        """Both of the inputs, for the points that put nothing over them."""
         self.invariant: dict[str, Any] = {}
         """The inputs that have been resolved, and that no point can change."""
         self.following_results: set[str] | None = None
@@ -109,11 +149,12 @@ def _check_column(entry: BenchEntry) -> None:
         raise refuse(entry.at(BenchEntry.readings), "Only a column that is read once for the job keeps readings here.")
 
 
-def layer_problems(budget: Budget, layer: Layer) -> Iterator[Problem]:
+def layer_problems(budget: Budget, layer: Layer, read_here: Container[str] = ()) -> Iterator[Problem]:
     """A figure that is given to an unknown name would be passed over in silence."""
     for key in (Layer.assigned, Point.readings, Layer.inputs):
+        sound = read_here if key == Point.readings else ()
         for name in layer.table(key):
-            if name not in budget.inputs and (message := _misplaced(budget, layer, key, name)):
+            if name not in sound and name not in budget.inputs and (message := _misplaced(budget, layer, key, name)):
                 yield Problem(layer.at(key, name), message)
     for name, entry in layer.inputs.each() if Layer.inputs in layer else ():
         for key in entry.keys() & {InputEntry.standard, InputEntry.standard_part}:

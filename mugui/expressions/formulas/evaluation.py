@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,6 +44,12 @@ def added(terms: Sequence[Any]) -> Any:
         scale = 10.0 ** (13 - np.floor(np.log10(size)))
         rounded = np.rint(total * scale) / scale + 0.0
         return np.where((10 * np.abs(total) < size) & (np.abs(rounded - total) <= _ROUNDING * size), rounded, total)
+
+
+def _added_pair(first: float, second: float, a: Any, b: Any) -> Any:
+    """As `added`, for the commonest sum."""
+    a, b = first * a, second * b
+    return _tidied(total, max(abs(a), abs(b))) if isinstance(total := a + b, float) else added((a, b))
 
 
 def _tidied(total: float, size: float) -> float:
@@ -94,6 +100,8 @@ def compiled(node: Node, text: str, names: Names) -> Function:
 
 
 def finite(value: Figure, text: str) -> float | Array:
+    if type(value) is float and math.isfinite(value):
+        return value
     number = numbers(value, None)
     if not (math.isfinite(number) if isinstance(number, float) else np.isfinite(number).all()):
         raise TextError(
@@ -133,6 +141,8 @@ def _compiled(node: Node, text: str, names: Names) -> Function:
         weights = [weight for weight, _ in node.terms]
         if len(weights) == 1:
             return _elementwise(node, parts, lambda x: weights[0] * x + 0.0)
+        if len(weights) == 2:
+            return _elementwise(node, parts, partial(_added_pair, *weights))
         return _elementwise(node, parts, lambda *x: added(list(map(operator.mul, weights, x))))
     if isinstance(node, Product):
         divides = [exponent < 0 for exponent, _ in node.factors]
@@ -182,7 +192,7 @@ def _call(node: Call, parts: Sequence[Function]) -> Function:
     operation = OPERATIONS[function]
 
     def apply(*values: Any) -> Any:
-        act = operation.on_arrays if any(isinstance(each, np.ndarray) for each in values) else operation
+        act = operation if _FLOAT.issuperset(map(type, values)) else operation.on_arrays
         return reduce(act, values) if values[1:] else act(values[0])
 
     return _elementwise(node, parts, apply)

@@ -61,18 +61,19 @@ def units_in(text: str) -> list[str]:
 
 
 def _total(text: str, subject: Subject, use: Use) -> float:
-    terms = terms_of(text)
-    if _is_one_formula(terms, subject.unit, use):
+    if _is_one_formula(text, subject.unit, use):
         try:
             return amounts.one_number(figure(text, subject, use), text)
         except TextError as error:
             if isinstance(error, UnsettledScale):
                 raise
-    return amounts.one_number(_Evaluation(text, subject, use).total(terms), text)
+    return amounts.one_number(_Evaluation(text, subject, use).total(terms_of(text)), text)
 
 
-def _is_one_formula(terms: Sequence[Term], unit: str, use: Use) -> bool:
+@lru_cache(maxsize=4096)
+def _is_one_formula(text: str, unit: str, use: Use) -> bool:
     """Only as a whole can t_1 - t_2 be seen to be a difference. As a value, 20 °C is a point and 4 % is 0.04."""
+    terms = terms_of(text)
     if use == "value":
         units = [term.unit for term in flattened(terms) if isinstance(term, Amount) and not term.of]
         if any(
@@ -109,6 +110,7 @@ def _of_another_point() -> NoReturn:
     raise TextError("Across the points, a share must name what it is of, and digits cannot be counted.")
 
 
+@lru_cache(maxsize=1024)
 def _is_temperature(unit: str) -> bool:
     return ("°" in unit or "K" in unit or "deg" in unit or unit in ("℃", "℉")) and (
         parse_unit(unit).dimension == TEMPERATURE
@@ -210,18 +212,15 @@ class _Evaluation:
 
     def total(self, written: Sequence[Term]) -> Any:
         subject = self._subject
+        if len(written) == 1 and isinstance(only := written[0], Formula):  # The usual case, without the bookkeeping.
+            return self._signed(only, not self._is_position and only.sign > 0)
         terms = [
             _as_read(term, self._text, subject, self._use) if isinstance(term, Amount) and term.products else term
             for term in written
         ]
         # 0.01*V + 0.002 grows with the size of V, but a span such as high - low needs its signs.
         by_size = not self._is_position and all(term.sign > 0 for term in terms if isinstance(term, Formula))
-        values = []
-        for term in terms:
-            try:
-                values.append(term.sign * self._value(term, by_size))
-            except TextError as error:
-                raise TextError(str(error), error.span or term.span) from None
+        values = [self._signed(term, by_size) for term in terms]
         if len(terms) == 1:
             return values[0]
         if len(lengths := {len(each) for each in values if not isinstance(each, float)}) > 1:
@@ -230,6 +229,12 @@ class _Evaluation:
             amounts.check_sum([term for term in terms if isinstance(term, Amount)], self._text, subject)
             self._check_scale(terms, values)
         return added(values)
+
+    def _signed(self, term: Term, by_size: bool) -> Any:
+        try:
+            return term.sign * self._value(term, by_size)
+        except TextError as error:
+            raise TextError(str(error), error.span or term.span) from None
 
     def _value(self, term: Term, by_size: bool) -> Any:
         if isinstance(term, Combination):
