@@ -9,7 +9,7 @@ import platform
 
 import numpy as np
 
-from tests.benchmarks import bayes, engine, sampling, window
+from tests.benchmarks import bayes, engine, procedure, sampling, window
 
 PARTS = {
     "mc": sampling.speed,
@@ -17,6 +17,7 @@ PARTS = {
     "threads": sampling.threads,
     "gum": engine.gum,
     "job": engine.job,
+    "procedure": procedure.main,
     "bounds": engine.bounds,
     "bayes": bayes.main,
     "start": window.start,
