@@ -4,6 +4,7 @@ It is no test: run `python -m tests.manual_pictures` on an X server of at least 
 """
 
 import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -17,6 +18,7 @@ from pytestqt.qtbot import QtBot
 import mugui
 from mugui.gui.shell.application import Application
 from mugui.paths import RESOURCES
+from tests.certificate.showcase import adjusted_multimeter
 from tests.gui.user import User
 from tests.support import JOB_SAMPLES
 
@@ -102,6 +104,12 @@ def workspaces(user):
     user.session.undo_stack.setClean()
 
 
+def first_page(folder):
+    mugui.export(adjusted_multimeter(), folder / "page.pdf", trials=1000)
+    target = RESOURCES / "manual/pictures/page-1"
+    subprocess.run(["pdftoppm", "-png", "-r", "80", "-singlefile", folder / "page.pdf", target], check=True)
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
         os.environ["MUGUI_HOME"] = folder
@@ -117,6 +125,7 @@ def main():
         keep(user, window, "home")
         first_certificate(user, Path(folder))
         workspaces(user)
+        first_page(Path(folder))
         window.close()
 
 

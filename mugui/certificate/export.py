@@ -36,6 +36,15 @@ def write(issue: Issue, path: Path, monitor: Monitor = UNWATCHED) -> list[str]:
     return dcc_notices(issue)
 
 
+def write_bench_form(budget: Budget, path: Path, monitor: Monitor = UNWATCHED) -> None:
+    from mugui.certificate.content.bench_form import bench_form
+    from mugui.certificate.pdf import pdf
+
+    if path.suffix.lower() != ".pdf":
+        raise refuse((), f"A bench sheet cannot be written as '{path.name}'. End the name with .pdf.")
+    write_atomically(path, pdf(bench_form(budget), monitor))
+
+
 def _suffix(path: Path) -> str:
     if path.suffix.lower() not in FORMATS:
         raise refuse(

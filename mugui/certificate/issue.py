@@ -92,8 +92,9 @@ def included(budget: Budget) -> list[Budget]:
             with within(name, place):
                 raise BudgetError(*problems)
         # Its reference standards are judged on its own day of calibration, or failing that on this budget's.
-        day = part.certificate.get(Details.calibrated) or budget.certificate.get(Details.calibrated)
-        found[path] = part.put((Contents.certificate, Details.calibrated), day)
+        for key in () if part.certificate.calibrated else (Details.calibrated, Details.calibrated_until):
+            part = part.put((Contents.certificate, key), budget.certificate.get(key))
+        found[path] = part
     return list(found.values())
 
 
@@ -121,7 +122,8 @@ def prepare_issue(
 ) -> Issue:
     if problems := detail_problems(budget.certificate):
         raise BudgetError(*problems)
-    words, parts = wording_for(budget.certificate), included(budget)
+    parts = included(budget)
+    words = wording_for(budget.certificate).translating([budget, *parts])
     evaluations = [evaluated(budget, sampling, monitor.part(0, 1 + len(parts)))]
     for index, (name, part) in enumerate(zip(budget.certificate.include, parts, strict=True)):
         with within(name, budget.certificate.at(Details.include, index)):

@@ -52,6 +52,15 @@ def export_certificate(options: argparse.Namespace) -> int:
     return 0
 
 
+def write_bench_sheet(options: argparse.Namespace) -> int:
+    from mugui.certificate.export import write_bench_form
+    from mugui.document.file import load
+
+    write_bench_form(load(options.file), options.output)
+    print(f"Wrote {options.output}")
+    return 0
+
+
 def verify_workbook(options: argparse.Namespace) -> int:
     from mugui.certificate.verify import restore, verify
 

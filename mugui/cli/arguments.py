@@ -63,6 +63,11 @@ def _parser() -> tuple[argparse.ArgumentParser, Sequence[str]]:
     export.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=".xlsx, .pdf, or .xml (DCC)")
     export.set_defaults(command=actions.export_certificate)
 
+    blank = commands.add_parser("bench-sheet", help="write a blank bench sheet, to fill in by hand")
+    blank.add_argument("file", type=Path, metavar="FILE", help="a budget, .mugui or .toml")
+    blank.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.pdf")
+    blank.set_defaults(command=actions.write_bench_sheet)
+
     verify = commands.add_parser("verify", help="check an exported workbook, and compute it again")
     verify.add_argument("file", type=Path, metavar="FILE", help="an .xlsx certificate")
     verify.add_argument("--restore", type=Path, metavar="FOLDER", help="save its budgets there")
@@ -81,7 +86,7 @@ def _parser() -> tuple[argparse.ArgumentParser, Sequence[str]]:
     readings.add_argument("--decimal", choices=("point", "comma"), help="the sign, where 1,234 is all that shows it")
     readings.set_defaults(command=actions.show_readings)
 
-    validate = commands.add_parser("validate", help="recompute the published examples on this computer")
+    validate = commands.add_parser("validate", help="recompute the worked examples on this computer")
     validate.add_argument("-o", "--output", type=Path, metavar="OUT", help="write the report, as .pdf or .xlsx")
     validate.set_defaults(command=actions.validate_installation, file=None)
     return parser, list(commands.choices)

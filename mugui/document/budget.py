@@ -194,6 +194,10 @@ class Budget:
     def certificate(self) -> Details:
         return self._view.certificate
 
+    @property
+    def translations(self) -> Table:
+        return self._view.translations
+
     def at(self, place: Place) -> Value | None:
         value: Value | None = self.content
         for key in place:

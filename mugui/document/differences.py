@@ -10,9 +10,12 @@ from mugui.problems import Place
 
 def _basis(budget: Budget) -> tuple[Table, dict[str, ResultEntry]]:
     results = {name: rest for name, entry in budget.results.each() if (rest := entry.without(ResultEntry.method))}
-    content = budget.content.without(Contents.example, Contents.title, Contents.description, Contents.results)
+    content = budget.content.without(
+        Contents.example, Contents.title, Contents.description, Contents.results, Contents.translations
+    )
+    days = budget.certificate.calibrated, budget.certificate.calibrated_until
     # The day of calibration decides whether a reference standard was overdue.
-    return content.put(Contents.certificate, budget.certificate.calibrated if budget.standards else None), results
+    return content.put(Contents.certificate, days if budget.standards else None), results
 
 
 def same_basis(first: Budget, second: Budget) -> bool:

@@ -1,6 +1,6 @@
 """Edits to a job's test points."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -9,7 +9,7 @@ from mugui.document import cells
 from mugui.document.budget import Budget
 from mugui.document.entries import family_of
 from mugui.document.layers import input_under
-from mugui.document.table import Table
+from mugui.document.table import Table, Value
 from mugui.document.views import (
     AS_LEFT,
     INFORMATION,
@@ -38,6 +38,9 @@ _KEPT_DETAILS = (
     "language",
     "template",
     "paper",
+    "plots",
+    "specification",
+    "outside_scope",
 )
 """What the next job of the same kind shares with this one."""
 
@@ -167,7 +170,21 @@ def new_job(budget: Budget) -> Budget:
     )
     details = Table({key: value for key, value in budget.certificate.items() if key in _KEPT_DETAILS})
     fresh = budget.put((Contents.points,), points or None).put((Contents.certificate,), details or None)
+    texts = set(_texts(fresh.content.without(Contents.translations)))
+    for language in fresh.translations:
+        kept = {text: words for text, words in fresh.translations.table(language).items() if text in texts}
+        fresh = fresh.put((Contents.translations, language), Table(kept) or None)
+    fresh = fresh.put((Contents.translations,), fresh.translations or None)
     return replace(fresh, comments={place: text for place, text in budget.comments.items() if _lasts(place)})
+
+
+def _texts(value: Value) -> Iterator[str]:
+    """All that could have a translation."""
+    if isinstance(value, str):
+        yield value.strip()
+    elif isinstance(value, Table | tuple):
+        for part in (*value, *value.values()) if isinstance(value, Table) else value:
+            yield from _texts(part)
 
 
 def _lasts(comment: Place) -> bool:

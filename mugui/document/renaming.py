@@ -152,7 +152,7 @@ class _Renaming:
             case ByName():
                 entries = ((name, self._table(value[name], key.view, self._units.get(name, ""))) for name in value)
                 return Table({self._name(name): entry for name, entry in entries})
-            case Cells():
+            case Cells() if key.spelt != Contents.translations:
                 return Table({self._name(name): self._cell(name, each) for name, each in value.items()})
             case Grid():  # The first column holds keys.
                 units = [*table.texts(TableEntry.units), *[""] * max(map(len, value), default=0)]

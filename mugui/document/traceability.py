@@ -41,10 +41,10 @@ def with_table(budget: Budget, name: str, identity: str) -> Budget:
     )
 
 
-def day_of_calibration(budget: Budget) -> datetime.date | None:
-    text = budget.certificate.calibrated
-    with cells.at((Contents.certificate, Details.calibrated)):
-        return parse_date(text) if text else None
+def day_of_calibration(budget: Budget, is_last: bool = True) -> datetime.date | None:
+    key = Details.calibrated_until if is_last and budget.certificate.calibrated_until else Details.calibrated
+    with cells.at((Contents.certificate, key)):
+        return parse_date(text) if (text := budget.certificate.text(key).strip()) else None
 
 
 def with_drift(budget: Budget, name: str) -> InputEntry:
@@ -62,8 +62,10 @@ def lapses(budget: Budget) -> list[tuple[str, str, datetime.date, datetime.date]
         if (day := day_of_calibration(budget)) and not problems_of(standard):
             if day > (due := date_of(standard, "due")):
                 found.append((identity, "due", due, day))
-            elif day < (calibrated := date_of(standard, "calibrated")):
-                found.append((identity, "calibrated", calibrated, day))
+            elif (first := day_of_calibration(budget, is_last=False) or day) < (
+                calibrated := date_of(standard, "calibrated")
+            ):
+                found.append((identity, "calibrated", calibrated, first))
     return found
 
 

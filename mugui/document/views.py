@@ -15,6 +15,7 @@ from mugui.document.keys import (
     Keyword,
     ListOf,
     Name,
+    Named,
     Names,
     Part,
     Rows,
@@ -247,24 +248,34 @@ class Details(View):
     language = Text()
     paper = Text()
     template = Text("Excel template")
+    plots = Keyword(since=2)
     customer = Text()
+    order = Text("order number", since=2)
     include = Texts(100, "further budget")
     item = Text()
     maker = Text()
     model = Text()
     serial = Text("serial number")
+    asset = Text("asset number", since=2)
     condition = Text("condition on receipt")
     received = Date("date of receipt")
     calibrated = Date("date of calibration")
+    calibrated_until = Date("last day of calibration", since=2)
     site = Text()
     place = Text("place of calibration")
     procedure = Text()
     conditions = Text("environmental conditions")
     traceability = Text()
+    specification = Text("source of the limits", since=2)
+    limitation = Text(since=2)
+    outside_scope = Text("results outside the scope", since=2)
+    adjustment = Text(since=2)
     unaffected = Text("reason for not repeating", since=2)
     remarks = Text()
     technician = Text("name of the technician")
     approver = Text("name of who authorises it")
+    technician_function = Text("function of the technician", since=2)
+    approver_function = Text("function of who authorises it", since=2)
     issued = Date("date of issue")
     recalibration = Date("date of recalibration")
     replaces = Text("certificate that is replaced")
@@ -291,6 +302,8 @@ class Contents(View):
     bayes = Part(BayesEntry, "Bayesian analysis")
     standards = ByName(StandardEntry, "standard")
     certificate = Part(Details)
+    translations = Cells(Named(TEXT, limits.POINTS), "translation", since=2)
+    """By language, and then by the text as the budget has it."""
 
 
 def belongs(entry: BenchEntry | DerivedEntry | CheckEntry, section: str) -> bool:

@@ -40,10 +40,20 @@ def error_curve(budget: Budget, points: Sequence[PointEvaluation], name: str) ->
     table = np.array(rows, float).reshape(-1, 6).T
     table[np.isinf(table)] = math.nan
     shown = next((point.measurands[name].show for point in points if name in point.measurands), ())
-    for candidate in dict.fromkeys((*applied_names(budget), *shown)):
-        found = [each for point in points if (each := number_at(point, candidate))]
-        if len(found) == len(points) and len(set(found)) > 1 and len({unit for _, unit in found}) == 1:
-            figure = figure_at(points[0], candidate)
-            title = (figure.description if figure else "") or candidate
-            return ErrorCurve(title, found[0][1], unit, np.array([value for value, _ in found]), *table)
-    return ErrorCurve("", "", unit, np.arange(1.0, len(points) + 1), *table)
+    found = {each: [number_at(point, each) for point in points] for each in (*applied_names(budget), *shown[:1])}
+    whole = {each: numbers for each, own in found.items() if len(numbers := [*filter(None, own)]) == len(points)}
+    planned = {each: own for each, own in whole.items() if each in applied_names(budget) and len(set(own)) > 1}
+    varied = planned or {each: own for each, own in whole.items() if len(set(own)) > 1}
+    varied = {each: own for each, own in varied.items() if len({unit for _, unit in own}) == 1}
+    if not (best := max(varied, key=lambda each: len(set(varied[each])), default="")):
+        return ErrorCurve("", "", unit, np.arange(1.0, len(points) + 1), *table)
+    # The true value that is printed serves better than the setting that it follows.
+    if (
+        shown
+        and shown[0] in whole
+        and {unit for _, unit in whole[shown[0]]} == {varied[best][0][1]}
+        and len(set(whole[shown[0]])) >= len(set(varied[best]))
+    ):
+        best = shown[0]
+    title = (figure.description if (figure := figure_at(points[0], best)) else "") or best
+    return ErrorCurve(title, whole[best][0][1], unit, np.array([value for value, _ in whole[best]]), *table)

@@ -17,6 +17,7 @@ KEYS = (
     Details.language,
     Details.paper,
     Details.template,
+    Details.plots,
 )
 
 

@@ -26,7 +26,7 @@ def test_no_page_ends_with_a_heading_wherever_the_break_falls():
 
 def test_figures_are_numbers_unless_the_language_has_a_decimal_comma():
     evaluations = [evaluate(meter(1), Settings(sampling=Sampling(1000)))]
-    for language, mean in (("en", 1.00004), ("de,en", "1,00004")):
+    for language, mean in (("en", 1.000035), ("de,en", "1,000035")):
         sheet = new_workbook().create_sheet()
         write_certificate(sheet, compose(evaluations, load_wording(language)))
         assert mean in [value for row in sheet.values for value in row]

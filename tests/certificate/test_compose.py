@@ -1,6 +1,6 @@
 import pytest
 
-from mugui.certificate.content.blocks import Figure, ResultTable
+from mugui.certificate.content.blocks import Figure
 from mugui.certificate.content.compose import compose
 from mugui.certificate.content.wording import load_wording, wording_for
 from mugui.document.file import digest
@@ -15,7 +15,7 @@ NORMAL = 'inputs.x = { distribution = "normal", value = 1, u = 0.05%s }\n'
 def composed(job, trials=10_000):
     certificate = compose([evaluate(job, Settings(sampling=Sampling(trials))).checked()], load_wording())
     blocks = {section.key: section.blocks for section in certificate.sections}
-    tables = [block for block in blocks["results"] if isinstance(block, ResultTable)]
+    tables = certificate.results
     sentences = " ".join(block.text for block in blocks["uncertainty"])
     return certificate, tables, sentences.replace("\u00a0", " ")
 
@@ -70,9 +70,9 @@ def test_points_stand_by_section_and_stage_with_their_shown_inputs():
         "High range · As left",
     ]
     row = texts(tables[0].rows[0])
-    # The indication has a resolution of 10 µV; the applied value takes the result's last digit, 1 µV.
-    assert (row["input.V"], row["input.V_set"], row["value"]) == ("1.00004", "1.000000", "35")
-    assert "in the table" in sentence
+    # The indication has a resolution of 10 µV, but its mean needs the result's last digit to add up.
+    assert (row["input.V"], row["input.V_set"], row["value"]) == ("1.000035", "1.000000", "35")
+    assert "given with each table" in sentence
 
 
 def test_a_shown_input_of_another_kind_keeps_its_digits():
@@ -113,13 +113,13 @@ def test_several_budgets_have_their_titles_their_digests_and_the_worst_verdict()
     first = adjusted_meter().put(("results", "E", "tolerance"), 1000.0)
     second = budget('title = "AC"\nresults.y.upper_limit = 0.5\n' + NORMAL % "", procedure="Another example")
     certificate, blocks = together(first, second)
-    headings = [block.heading for block in blocks["results"] if isinstance(block, ResultTable)]
+    headings = [table.heading for table in certificate.results]
     assert [heading.split(" · ")[0] for heading in headings] == ["DC voltage (example)"] * 2 + ["AC"]
-    assert [(entry.key, entry.text) for entry in blocks["conformity"][:2]] == [
+    assert [(entry.key, entry.text) for entry in blocks["summary"]] == [
         ("as-found", "Fail"),
         ("as-left", "Fail"),
     ]
-    assert "AC: Another example" in [entry.text for entry in blocks["calibration"]]
+    assert "AC: Another example" in [entry.text for entry in blocks["method"]]
     assert [entry.text[-64:] for entry in certificate.record.blocks[-2:]] == [digest(first), digest(second)]
 
 
@@ -153,6 +153,6 @@ def test_two_languages_share_the_figures_of_the_first():
     assert certificate.languages == ("de", "en")
     assert certificate.identity == "Kalibrierschein Nr. / Certificate no. EX-2026-0042"
     assert certificate.draft.reasons == ("Nicht angegeben: Auftraggeber. / Not entered: customer.",)
-    assert (table.columns[1].heading, table.rows[0].cells["U"].text) == ("Ergebnis /\nResult\n(V)", "0,10")
+    assert (table.columns[1].heading, table.rows[0].cells["U"].text) == ("Ergebnis\nResult\n(V)", "0,10")
     assert sentence.text.count("2,00") == 2
     assert blocks["authorisation"][0].text == "05.03.2026"

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 from lxml import etree
 
-from mugui.certificate.content.blocks import Entry, Figure, Paragraph, ResultTable
+from mugui.certificate.content.blocks import Entry, Figure, Paragraph
 from mugui.certificate.dcc import dcc, dcc_notices
 from mugui.certificate.dcc.units import dsi_unit
 from mugui.certificate.issue import prepare_issue
@@ -19,7 +19,7 @@ from tests.support import JOB_SAMPLES
 
 SCHEMA = RESOURCES.parent.parent / "shared/files/dcc/v3.3.0/dcc.xsd"
 NAMES = {"d": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
-SHIPPED = sorted([*RESOURCES.glob("examples/*.mugui"), *JOB_SAMPLES.glob("*.mugui")])
+SHIPPED = sorted([*RESOURCES.glob("*/*.mugui"), *JOB_SAMPLES.glob("*.mugui")])
 
 
 @cache
@@ -122,7 +122,7 @@ def test_every_shipped_budget_is_valid_and_says_what_is_printed(path):
     job = file.load(path)
     root = parsed(issue := issued(job))
     blocks = [block for section in (*issue.certificate.sections, issue.certificate.record) for block in section.blocks]
-    rows = [row for block in blocks if isinstance(block, ResultTable) for row in block.rows]
+    rows = [row for table in issue.certificate.results for row in table.rows]
     results = root.findall(".//d:result", NAMES)
     paths = {
         "value": "d:quantity[contains(@refType, 'mugui_result')]/si:real/si:value",

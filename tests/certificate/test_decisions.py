@@ -12,8 +12,8 @@ def decided(keys):
 
 
 def conformity(certificate):
-    [section] = [section for section in certificate.sections if section.key == "conformity"]
-    return [block.text.replace("\u00a0", " ") for block in section.blocks]
+    sections = [section for section in certificate.sections if section.key in ("summary", "conformity")]
+    return [block.text.replace("\u00a0", " ") for section in sections for block in section.blocks]
 
 
 @pytest.mark.parametrize(

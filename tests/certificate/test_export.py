@@ -32,7 +32,7 @@ def test_figures_are_numbers_that_keep_their_trailing_zeros(path):
     assert exported(budget(SIMPLE, paper="letter"), path) == []
     sheet = load_workbook(path)["Certificate"]
     figures = [(cell.value, cell.number_format) for cell in filled(sheet) if cell.data_type == "n"]
-    assert figures == [(1, "0.00"), (0.1, "0.00"), (2, "0.00"), (95, "0")]
+    assert figures == [(1, '0.00;"−"0.00'), (0.1, '0.00;"−"0.00')]
     assert {"0012345", "2026-03-05", "— End of certificate —"} <= set(values(sheet))
     assert not any("DRAFT" in str(value) for value in [*values(sheet), sheet.oddHeader])
     assert sheet.page_setup.paperSize == int(sheet.PAPERSIZE_LETTER)
@@ -82,10 +82,10 @@ def test_the_budget_file_comes_back_exactly(path):
 
 
 def test_each_page_of_a_long_table_starts_with_its_headings(path):
-    exported(meter(25), path, trials=1000)
+    exported(meter(100), path, trials=1000)
     sheet = load_workbook(path)["Certificate"]
     tops = [sheet.cell(page.id + 1, 1).value for page in sheet.row_breaks.brk]
-    assert "High range · As found" in tops
+    assert "High range" in tops
     assert not any(str(top).endswith(" V") for top in tops)
 
 

@@ -19,8 +19,8 @@ from tests.support import JOB_SAMPLES
 
 def as_shown(cell):
     if cell.data_type == "n" and cell.value is not None:
-        return f"{cell.value:.{len(cell.number_format.partition('.')[2])}f}"
-    return cell.value or ""
+        return f"{cell.value:.{len(re.search(r'0[.]?(0*)', cell.number_format)[1])}f}"
+    return "" if cell.data_type == "f" else cell.value or ""
 
 
 def pairs_in_order(lines, pairs):

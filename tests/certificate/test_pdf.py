@@ -10,7 +10,7 @@ from decimal import Decimal
 import pytest
 from PIL import Image
 
-from mugui.certificate.content.blocks import Column, Entry, Figure, Paragraph, ResultTable, Section
+from mugui.certificate.content.blocks import Column, Entry, Figure, Paragraph, Section, TextTable
 from mugui.certificate.issue import prepare_issue
 from mugui.certificate.pdf import pdf
 from mugui.document import file
@@ -56,11 +56,11 @@ def squeezed(text):
 
 
 def holding(certificate, *blocks):
-    return replace(certificate, sections=(Section("test", "Heading", blocks), *certificate.sections))
+    return replace(certificate, sections=(Section("test", "Heading", blocks), *certificate.sections), on_first_page=0)
 
 
 def tables_of(certificate):
-    return [block for section in certificate.sections for block in section.blocks if isinstance(block, ResultTable)]
+    return [block for section in certificate.sections for block in section.blocks if isinstance(block, TextTable)]
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
@@ -69,7 +69,7 @@ def test_every_row_is_there_and_every_page_is_marked_and_headed(paper):
     pages = pages_of(long)
     assert len(pages) > 3
     rows = [
-        squeezed("".join(getattr(cell := row.cells[each.key], "text", cell) for each in table.columns))
+        squeezed("".join(getattr(cell := row.cells[each.key], "shown", cell) for each in table.columns))
         for table in tables_of(long)
         for row in table.rows
     ]
@@ -81,7 +81,7 @@ def test_every_row_is_there_and_every_page_is_marked_and_headed(paper):
         if first := next((index for index, line in enumerate(page) if squeezed(line) in rows), 0):
             assert re.search("range.*µV", " ".join(page[:first]))
     assert long.end in pages[-1][-2]
-    assert "Example head of laboratory" in " ".join(pages[-1])
+    assert "Example head of laboratory" in " ".join(pages[0])
 
 
 def test_no_heading_ends_a_page_wherever_the_break_falls(certificate):
@@ -103,7 +103,7 @@ def test_long_paragraphs_and_words_wrap_and_lose_nothing(certificate):
 
 def test_a_table_wider_than_the_page_keeps_every_figure_whole(certificate):
     table = tables_of(certificate)[0]
-    figures = {str(index): f"-1234567.8901{index:02}" for index in range(20)}
+    figures = {str(index): f"1234567.8901{index:02}" for index in range(20)}
     row = replace(table.rows[0], cells={key: Figure(Decimal(text), text) for key, text in figures.items()})
     wide = replace(table, columns=tuple(Column(key, "Value", True) for key in figures), rows=(row,))
     assert set(figures.values()) <= set(text_of(holding(certificate, wide)).split())

@@ -86,8 +86,8 @@ def test_too_few_trials_matter_only_where_they_are_stated():
 def conformity_texts(job):
     issue = issue_of(job)
     assert not issue.shortcomings
-    (section,) = [section for section in issue.certificate.sections if section.key == "conformity"]
-    return [f"{getattr(block, 'label', '')}: {block.text}" for block in section.blocks]
+    sections = [section for section in issue.certificate.sections if section.key in ("summary", "conformity")]
+    return [f"{getattr(block, 'label', '')}: {block.text}" for section in sections for block in section.blocks]
 
 
 def test_the_reason_for_not_repeating_is_printed():

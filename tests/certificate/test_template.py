@@ -9,6 +9,7 @@ import pytest
 from openpyxl import Workbook, load_workbook
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
+from openpyxl.chart import LineChart, Reference
 from openpyxl.drawing.image import Image
 from openpyxl.formatting.rule import ColorScaleRule, FormulaRule
 from openpyxl.styles import Font
@@ -27,10 +28,12 @@ from mugui.certificate.template.paging import breaks_after
 from mugui.certificate.template.references import Copy, Layout, moved_formula
 from mugui.certificate.verify import verify
 from mugui.document import file
+from mugui.document.table import freeze
 from mugui.methods.montecarlo.results import Sampling
 from mugui.problems import BudgetError
 from mugui.progress import UNWATCHED
 from tests.certificate.jobs import budget, meter
+from tests.certificate.showcase import TEMPLATES
 from tests.support import JOB_SAMPLES
 
 SAMPLING = Sampling(10_000, seed=7)
@@ -295,15 +298,15 @@ def test_a_verdict_needs_its_rule_and_limits(tmp_path):
     assert "Add {{row.upper_limit}}" in message
 
 
-@pytest.mark.parametrize("path", sorted(JOB_SAMPLES.glob("*.mugui")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [*sorted(JOB_SAMPLES.glob("*.mugui")), *sorted(TEMPLATES.glob("*.mugui"))], ids=lambda path: path.stem
+)
 def test_the_starter_serves_every_shipped_job(tmp_path, path):
     (tmp_path / "starter.xlsx").write_bytes(starter_template())
     issue = issue_for(file.load(path), tmp_path / "starter.xlsx")
     content = in_template(issue, own_workbook(), tmp_path / "out.xlsx")
     sheet = load_workbook(io.BytesIO(content), read_only=True).worksheets[0]
-    stated = [
-        row for section in issue.certificate.sections for block in section.blocks for row in getattr(block, "rows", ())
-    ]
+    stated = [row for table in issue.certificate.results for row in table.rows]
     assert [row[4] for row in sheet.values if isinstance(row[4], int | float)] == [
         float(row.statement.value) for row in stated
     ]
@@ -338,3 +341,38 @@ def test_no_page_of_the_starter_ends_in_a_heading(tmp_path, count):
     last_cells = [sheet.cell(each.id, 1) for each in sheet.row_breaks.brk]
     assert last_cells
     assert not any(cell.value and cell.font.b for cell in last_cells)
+
+
+def test_a_template_with_a_note_but_no_column_for_k_gives_k_in_the_note(tmp_path):
+    points = [{"label": "a"}, {"label": "b", "inputs": {"x": {"dof": 4}}}]
+    book = Workbook()
+    for text in ("{{row.point}} {{row.value}} {{row.U}} {{row.unit}}: {{row.note}}", "{{number}} {{uncertainty}}"):
+        book.active.append([text])
+    book.active.column_dimensions["A"].width = 70
+    book.save(tmp_path / "form.xlsx")
+    write(issue_for(budget(SIMPLE).put(("points",), freeze(points)), tmp_path / "form.xlsx"), tmp_path / "out.xlsx")
+    assert load_workbook(tmp_path / "out.xlsx").worksheets[0]["A2"].value.endswith(": k = 2.87, ν = 4, 95 %")
+
+
+def test_a_template_keeps_its_logo_and_its_chart_follows_the_rows(tmp_path):
+    book = Workbook()
+    sheet = book.active
+    for row in (
+        ["{{number}} {{uncertainty}}"],
+        ["{{table.heading}}"],
+        ["{{row.point}} {{row.note}} {{row.unit}}", "{{row.value}}", "{{row.U}}"],
+    ):
+        sheet.append(row)
+    Picture.new("RGB", (40, 20), "navy").save(tmp_path / "logo.png")
+    sheet.add_image(Image(tmp_path / "logo.png"), "E1")
+    (chart := LineChart()).add_data(Reference(sheet, min_col=2, min_row=3, max_row=3))
+    sheet.add_chart(chart, "A6")
+    book.active.column_dimensions["A"].width = 70
+    book.save(tmp_path / "form.xlsx")
+    job = meter(5).put(("points",), tuple(each.without("section", "stage") for each in meter(5).points))
+    write(issue_for(job, tmp_path / "form.xlsx"), tmp_path / "out.xlsx")
+    filled = load_workbook(tmp_path / "out.xlsx")
+    [own] = filled.worksheets[0]._charts
+    assert (own.series[0].val.numRef.f.rpartition("!")[2], own.anchor._from.row) == ("$B$3:$B$7", 9)
+    assert len(filled.worksheets[0]._images) == len(filled["Plots"]._charts) == 1
+    assert verify(tmp_path / "out.xlsx").holds

@@ -1,14 +1,19 @@
+import subprocess
 import threading
 
 import openpyxl
 import pytest
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QColor
+from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QApplication
 
 from mugui.certificate import export
 from mugui.gui.certificate import proof
+from mugui.gui.certificate.translating import TranslateDialog
 from tests.certificate.jobs import meter
+from tests.certificate.showcase import finished
+from tests.gui.user import column_of, take
 
 
 def previewed(user, path=None, job=None, **details):
@@ -28,7 +33,7 @@ def save(user, page, path):
 
 def is_marked_draft(page):
     picture = page.pages.viewport().grab().toImage()
-    return QColor("#FDECEE") in [picture.pixelColor(picture.width() // 2, y) for y in range(picture.height())]
+    return QColor("#FBE3E6") in [picture.pixelColor(picture.width() // 2, y) for y in range(picture.height())]
 
 
 def test_what_is_missing_is_a_link_and_the_pages_follow_as_it_is_typed(user, tmp_path):
@@ -90,3 +95,31 @@ def test_a_template_and_a_character_without_a_font_are_mentioned(user, tmp_path)
     notes = previewed(user, tmp_path / "job.mugui", template="ours.xlsx", remarks="\u0378").notes.toPlainText()
     assert "your template, ours.xlsx" in notes
     assert "U+0378" in notes
+
+
+@pytest.mark.parametrize(
+    ("command", "title"), [("Print certificate", "Calibration certificate"), ("Print a blank", "Bench sheet")]
+)
+def test_printing(user, tmp_path, monkeypatch, command, title):
+    def to_file(dialog):
+        dialog.printer().setOutputFileName(str(tmp_path / "paper.pdf"))
+        return QPrintDialog.DialogCode.Accepted
+
+    monkeypatch.setattr(QPrintDialog, "exec", to_file)
+    user.session.open(finished("balance"))
+    take(user.window.menuBar().actions()[0].menu(), command)
+    user.settle()
+    text = subprocess.run(["pdftotext", tmp_path / "paper.pdf", "-"], capture_output=True, text=True, check=True).stdout
+    assert title in text and "Eccentricity test" in text
+
+
+def test_translating_a_text_changes_the_pages(user):
+    user.session.open(finished("balance", language="fr"))
+    page = user.visit("Certificate")
+    user.click(page.form.translate_button)
+    user.activate(dialog := page.findChild(TranslateDialog))
+    user.click_cell(dialog.sheet, column_of(dialog.sheet, 0).index("Analytical balance"), 1)
+    user.type("Balance d'analyse\n")
+    dialog.accept()
+    user.settle()
+    assert "Balance d'analyse" in [getattr(mark, "text", "") for mark in page.pages.document.pages[0]]

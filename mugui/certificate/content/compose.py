@@ -5,21 +5,31 @@ from collections.abc import Iterator, Sequence
 from mugui.certificate.content import details
 from mugui.certificate.content.bilingual import joined
 from mugui.certificate.content.blocks import Block, Certificate, Draft, Entry, Paragraph, Section, Signature
-from mugui.certificate.content.decisions import conformity_blocks
+from mugui.certificate.content.decisions import overall_blocks, rule_blocks
+from mugui.certificate.content.findings import own_tests, remarks_on
 from mugui.certificate.content.logo import logo_of
-from mugui.certificate.content.results import stated_results
+from mugui.certificate.content.plots import plot_of
+from mugui.certificate.content.results import Series, by_stage, series_of, uncertainty_sentences
 from mugui.certificate.content.shortcomings import shortcomings
 from mugui.certificate.content.standards import standard_blocks
 from mugui.certificate.content.stated import titles, under
+from mugui.certificate.content.tables import printed_tables
 from mugui.certificate.content.wording import Wording
 from mugui.document.file import digest
-from mugui.document.views import Details
-from mugui.evaluation.evaluate import Evaluation
+from mugui.document.views import NOT_MEASURED, Details
+from mugui.evaluation.evaluate import Evaluation, PointEvaluation
 from mugui.version import __version__
 
 _FIELDS = {field.key: field for field in details.FIELDS}
-_OF_EACH_BUDGET = ("calibrated", "place", "procedure", "conditions", "traceability", "remarks", "unaffected")
+_OF_EACH_BUDGET = (
+    *("calibrated", "place", "procedure", "conditions", "traceability", "remarks", "unaffected"),
+    *("specification", "limitation", "outside_scope", "adjustment"),
+)
 """Where an included budget has one of these of its own, it is stated too."""
+_NAMES = "laboratory customer technician approver maker model serial number order asset replaces logo template".split()
+"""They are not translated."""
+_PART_OF = {"summary": "conformity", "method": "calibration", "tests": "results"}
+_LONGEST_IN_HEADER = 60
 
 
 def compose(evaluations: Sequence[Evaluation], words: Wording) -> Certificate:
@@ -33,7 +43,7 @@ def _in_one_language(evaluations: Sequence[Evaluation], words: Wording) -> Certi
     table = budgets[0].certificate
     entered = {key: _printed(table, key, words) for key in _FIELDS}
     entered |= {field.key: words("certificate.not_entered") for field in details.missing_fields(table)}
-    tables, sentences = stated_results(evaluations, words)
+    series, overall = series_of(evaluations, words), overall_blocks(evaluations, words)
 
     def of_included(key: str) -> Iterator[Block]:
         for number, (budget, name) in enumerate(zip(budgets[1:], names[1:], strict=True), 2):
@@ -50,43 +60,89 @@ def _in_one_language(evaluations: Sequence[Evaluation], words: Wording) -> Certi
     def paragraph(key: str) -> list[Block]:
         return [*([Paragraph(entered[key])] if entered[key] else []), *of_included(key)]
 
+    if unmeasured := sum(point.status == NOT_MEASURED for each in evaluations for point in each.points):
+        limited = words("conformity.limited", count=unmeasured)
+        entered["limitation"] = "\n".join(filter(None, (limited, entered["limitation"])))
     signatures = [
-        Signature(key, words(f"details.{key}"), entered[key], words("certificate.signature"))
+        Signature(
+            key, words(f"details.{key}"), entered[key], words("certificate.signature"), entered[f"{key}_function"]
+        )
         for key in ("technician", "approver")
         if entered[key]
     ]
-    blocks: dict[str, list[Block]] = {
+    first_page: dict[str, list[Block]] = {
         "amendment": entries("replaces amendment_reason"),
-        "parties": entries("laboratory accreditation customer"),
-        "item": entries("item maker model serial condition"),
-        "calibration": entries("received calibrated recalibration place procedure conditions"),
-        "results": [*tables, Paragraph(words("certificate.scope"))],
-        "uncertainty": [*map(Paragraph, sentences)],
-        "conformity": [*conformity_blocks(evaluations, words), *entries("unaffected")],
+        "parties": entries("laboratory accreditation customer order"),
+        "item": entries("item maker model serial asset condition"),
+        "calibration": entries("received calibrated recalibration place"),
+        "summary": [*overall, *entries(f"{'specification' * bool(overall)} limitation outside_scope")],
+        "authorisation": [*entries("issued"), *signatures, Paragraph(words("certificate.reproduction"))],
+    }
+    blocks: dict[str, list[Block]] = first_page | {
+        "method": entries("procedure conditions adjustment"),
+        "tests": [test for each, name in zip(evaluations, names, strict=True) for test in own_tests(each, name, words)],
+        "results": [*_results(evaluations, series, words), Paragraph(words("certificate.scope"))],
+        "uncertainty": [*map(Paragraph, uncertainty_sentences(evaluations, words))],
+        "conformity": [*rule_blocks(evaluations, words), *entries("unaffected")],
         "traceability": [*paragraph("traceability"), *standard_blocks(budgets, words)],
         "remarks": paragraph("remarks"),
-        "authorisation": [*entries("issued"), *signatures],
     }
     number = " ".join(table.number.split())
     reasons = tuple(each.text for each in shortcomings(evaluations, words))
+    sections = (
+        Section(key, words(f"headings.{key}"), tuple(own), _PART_OF.get(key, "")) for key, own in blocks.items() if own
+    )
     return Certificate(
         title=words("certificate.title"),
-        subject=budgets[0].title if len(budgets) == 1 else "",
+        subject=words.own(budgets[0].title) if len(budgets) == 1 else "",
         identity=words("certificate.number", number=number) if number else words("certificate.no_number"),
         page_numbering=words("certificate.page", page="{page}", pages="{pages}"),
         paper=details.chosen(table.paper, details.PAPERS),
         draft=Draft(words("certificate.draft"), words("certificate.draft_reasons"), reasons) if reasons else None,
-        sections=tuple(Section(key, words(f"headings.{key}"), tuple(found)) for key, found in blocks.items() if found),
+        sections=tuple(sections),
         record=_record(evaluations, words),
         end=words("certificate.end"),
         logo=logo_of(table),
         languages=words.languages,
+        on_first_page=sum(map(bool, first_page.values())),
+        issuer=_for_header(table.laboratory),
+        item=table.serial and words("certificate.serial", serial=_for_header(table.serial)),
+        results=tuple(by_stage(series, evaluations, words)),
+        remarks=(words("notes.differs"), words("notes.any_differs")),
+        is_sampled=any(row.statement.method != "gum" for each in series for row in each.rows),
     )
 
 
+def _results(evaluations: Sequence[Evaluation], series: Sequence[Series], words: Wording) -> Iterator[Block]:
+    has_plots = details.chosen(evaluations[0].budget.certificate.plots, details.PLOTS) == details.PLOTS[0]
+    for evaluation, title in zip(evaluations, titles(evaluations), strict=True):
+        sections: dict[str, tuple[list[PointEvaluation], list[Series]]] = {}
+        for point in evaluation.points:
+            sections.setdefault(point.section, ([], []))[0].append(point)
+        for each in (each for each in series if each.rows[0].evaluation is evaluation):
+            sections[each.rows[0].point.section][1].append(each)
+        for points, own in sections.values():
+            unmeasured = [point for point in points if evaluation.budget.point(point.index).has_no_result]
+            for each in own:
+                yield from printed_tables(each, unmeasured, words)
+            yield from remarks_on(points, evaluation, title, words)
+            for each in [each for each in own if any(row.conformity for row in each.rows)] or own[:1]:
+                yield from plot_of(each, words) if has_plots else ()
+
+
+def _for_header(text: str) -> str:
+    line = " ".join(text.partition("\n")[0].split())
+    return line if len(line) <= _LONGEST_IN_HEADER else f"{line[: _LONGEST_IN_HEADER - 1]}…"
+
+
 def _printed(table: Details, key: str, words: Wording) -> str:
-    text = table.text(key).strip()
-    return words.date(details.parse_date(text)) if text and _FIELDS[key].kind == "date" else text
+    text, kind = table.text(key).strip(), _FIELDS[key].kind
+    if text and key == Details.calibrated and table.calibrated_until:
+        first, last = (words.date(details.parse_date(each)) for each in (text, table.calibrated_until))
+        return first if first == last else words("certificate.days", first=first, last=last)
+    if text and kind == "date":
+        return words.date(details.parse_date(text))
+    return words.own(text) if kind in ("line", "lines") and key not in _NAMES else text
 
 
 def _record(evaluations: Sequence[Evaluation], words: Wording) -> Section:

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from mugui.certificate.content.blocks import Block, Entry, Paragraph
+from mugui.certificate.content.blocks import Block, Paragraph, Verdict
 from mugui.certificate.content.stated import Stated, all_stated, point_names, titles, under, was_adjusted
 from mugui.certificate.content.wording import Wording
 from mugui.document.views import STAGES
 from mugui.evaluation.conformity import Conformity, Limits, decide, worst
-from mugui.evaluation.evaluate import Evaluation
+from mugui.evaluation.evaluate import Evaluation, PointEvaluation
 from mugui.evaluation.rounding import decimal
-from mugui.evaluation.stages import overall_verdicts, sections_not_found
+from mugui.evaluation.stages import overall_verdicts, points_of_stages, sections_not_found
 from mugui.evaluation.statement import Statement
 from mugui.expressions.units import uncertainty_unit
 from mugui.preparation.tolerances import Tolerance
@@ -23,7 +23,7 @@ _SHORT = 2
 
 def decision_figures(each: Stated) -> dict[str, Decimal]:
     """The limits that there are, and the probability of conformity where the rule is about it."""
-    if (conformity := each.result.conformity) is None:
+    if (conformity := each.conformity) is None:
         return {}
     limits = zip(("lower_limit", "upper_limit"), _printed_limits(each.statement, conformity), strict=True)
     figures = {key: limit for key, limit in limits if limit.is_finite()}
@@ -32,6 +32,15 @@ def decision_figures(each: Stated) -> dict[str, Decimal]:
         place = Decimal(1).scaleb(min(-1, _exponent(decimal(100 * conformity.tolerance.min_probability))))
         share = Decimal(100 * (conformity.probability + 1e-12)).quantize(place, ROUND_FLOOR)
         figures["conformance"] = min(share, 100 - place)
+    elif conformity.acceptance and conformity.tolerance.rule != "simple":
+        # Inwards to the result's last digit, which changes no verdict.
+        accepted = (
+            _inwards(conformity.acceptance, _exponent(each.statement.value))
+            if each.statement.U
+            else conformity.acceptance
+        )
+        ends = zip(("lower_acceptance", "upper_acceptance"), accepted, strict=True)
+        figures |= {key: limit for key, limit in ends if limit.is_finite()}
     return figures
 
 
@@ -61,18 +70,17 @@ def _inwards(limits: Limits, exponent: int) -> Limits:
     return lower, upper
 
 
-def conformity_blocks(evaluations: Sequence[Evaluation], words: Wording) -> list[Block]:
-    """None without limits."""
-    stated = list(all_stated(*evaluations))
-    if not any(each.result.conformity for each in stated):
+def overall_blocks(evaluations: Sequence[Evaluation], words: Wording) -> list[Block]:
+    """The verdict of each stage, with how many points fail. None where nothing is judged."""
+    if not any(point.is_judged for evaluation in evaluations for point in evaluation.points):
         return []
     has_stages = was_adjusted(*evaluations)
-    verdicts: dict[str, list[str]] = {stage: [] for stage in STAGES}
+    verdicts: dict[str, list[PointEvaluation]] = {stage: [] for stage in STAGES}
     for evaluation in evaluations:
-        for stage, verdict in overall_verdicts(evaluation.points).items():
+        for stage in overall_verdicts(evaluation.points):
             # What a budget without an adjustment found is also how the item was left.
             for counted in STAGES if has_stages and not was_adjusted(evaluation) else (stage,):
-                verdicts[counted].append(verdict)
+                verdicts[counted] += (each for each in points_of_stages(evaluation.points)[stage] if each.verdict)
     not_found = [
         under(title, section) if section else title
         for evaluation, title in zip(evaluations, titles(evaluations), strict=True)
@@ -83,28 +91,44 @@ def conformity_blocks(evaluations: Sequence[Evaluation], words: Wording) -> list
         verdicts[STAGES[0]] = []
         named = "; ".join(filter(None, not_found))
         remarks.append(words("conformity.not_found_in", sections=named) if named else words("conformity.not_found"))
-    entries = [
-        Entry(stage, words(f"conformity.{stage if has_stages else 'overall'}"), words(f"verdicts.{worst(own)}"))
-        for stage, own in verdicts.items()
-        if own
-    ]
-    return [*entries, *map(Paragraph, [*remarks, *_sentences(stated, has_stages, words)])]
+
+    def entry(stage: str, points: Sequence[PointEvaluation]) -> Verdict:
+        verdict, failed = worst(each.verdict or "" for each in points), sum(each.fails for each in points)
+        count = words("conformity.failing", count=failed, total=len(points)) if points[1:] else ""
+        label = words(f"conformity.{stage if has_stages else 'overall'}")
+        return Verdict(stage, label, words(f"verdicts.{verdict}"), bool(failed), count)
+
+    return [*(entry(stage, own) for stage, own in verdicts.items() if own), *map(Paragraph, remarks)]
+
+
+def rule_blocks(evaluations: Sequence[Evaluation], words: Wording) -> list[Block]:
+    stated = list(all_stated(*evaluations))
+    if not any(each.conformity or each.verdict for each in stated):
+        return []
+    return [*map(Paragraph, _sentences(stated, was_adjusted(*evaluations), words))]
 
 
 def _sentences(stated: Sequence[Stated], has_stages: bool, words: Wording) -> Iterator[str]:
     by_rule: dict[str, list[Stated]] = {}
-    remarks = {"worst": True, "not_repeated": has_stages}
+    remarks = {
+        "printed": any(each.conformity and each.conformity.tolerance.rule != "probability" for each in stated),
+        "worst": True,
+        "not_repeated": has_stages,
+    }
     for each in stated:
-        if conformity := each.result.conformity:
+        if conformity := each.conformity:
             by_rule.setdefault(_rule(conformity.tolerance, each.statement.unit, words), []).append(each)
             if each.statement.ends and conformity.tolerance.rule not in ("simple", "probability"):
                 remarks["ends"] = True
             if _printed_limits(each.statement, conformity) != conformity.limits:
                 remarks["inwards"] = True
-        else:
+        elif not (each.point.status or each.verdict):
             remarks["uncovered"] = True
     for rule, rows in by_rule.items():
         yield f"{words('conformity.covers', results=_covered(rows, words))} {rule}"
+    judged = (each.point.findings.checks for each in stated if not each.point.status)
+    if checks := dict.fromkeys(words.own(check.description) for own in judged for check in own if check.decides):
+        yield words("conformity.checks", checks="; ".join(checks))
     yield " ".join(words(f"conformity.{key}") for key, applies in remarks.items() if applies)
 
 
@@ -114,8 +138,8 @@ def _covered(rows: Sequence[Stated], words: Wording) -> str:
         by_result.setdefault((each.title, each.statement.name), []).append(each)
     texts = []
     for own in by_result.values():
-        quantity, evaluation = " · ".join(filter(None, (own[0].title, own[0].quantity))), own[0].evaluation
-        if len(own) < len(evaluation.points):
+        quantity, evaluation = " · ".join(filter(None, (own[0].title, words.own(own[0].quantity)))), own[0].evaluation
+        if len(own) < sum(not point.status for point in evaluation.points):
             points = point_names((each.point for each in own), evaluation, words)
             quantity = words("conformity.at_points", quantity=quantity, points=points)
         texts.append(quantity)

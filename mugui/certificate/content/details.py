@@ -9,6 +9,7 @@ from mugui.problems import Problem, TextError, listed
 from mugui.text.dates import parse_date as parse_date
 
 PAPERS = ("A4", "Letter")
+PLOTS = ("yes", "no")
 LANGUAGES = {"en": "English", "de": "German", "fr": "French", "es": "Spanish"}
 
 
@@ -30,17 +31,21 @@ FIELDS = (
     Field(Details.logo, "Logo", "picture", "Laboratory"),
     Field(Details.language, "Language", "language", "Laboratory"),
     Field(Details.paper, "Paper", "choice", "Laboratory", choices=PAPERS),
+    Field(Details.plots, "Plots of the errors", "choice", "Laboratory", choices=PLOTS),
     Field(Details.template, "Excel template", "file", "Laboratory"),
     Field(Details.number, "Certificate number", "line", "Certificate", required=True),
     Field(Details.customer, "Customer", "lines", "Certificate", required=True),
+    Field(Details.order, "Order number", "line", "Certificate"),
     Field(Details.include, "Further budgets", "files", "Certificate"),
     Field(Details.item, "Item", "line", "Item", required=True),
     Field(Details.maker, "Maker", "line", "Item"),
     Field(Details.model, "Model", "line", "Item"),
     Field(Details.serial, "Serial number", "line", "Item", required=True),
+    Field(Details.asset, "Asset number", "line", "Item"),
     Field(Details.condition, "Condition on receipt", "line", "Item"),
     Field(Details.received, "Date of receipt", "date", "Calibration"),
     Field(Details.calibrated, "Date of calibration", "date", "Calibration", required=True),
+    Field(Details.calibrated_until, "until, if several days", "date", "Calibration"),
     Field(Details.place, "Place of calibration", "line", "Calibration"),
     Field(
         Details.site,
@@ -52,12 +57,18 @@ FIELDS = (
     Field(Details.procedure, "Procedure", "lines", "Calibration", required=True),
     Field(Details.conditions, "Environmental conditions", "lines", "Calibration", required=True),
     Field(Details.traceability, "Traceability", "lines", "Calibration", required=True),
-    Field(Details.unaffected, "Not repeated, because", "lines", "Calibration"),
-    Field(Details.remarks, "Remarks", "lines", "Calibration"),
+    Field(Details.specification, "Source of the limits", "line", "Calibration"),
     Field(Details.technician, "Calibrated by", "line", "Issue"),
+    Field(Details.technician_function, "whose function is", "line", "Issue"),
     Field(Details.approver, "Authorised by", "line", "Issue", required=True),
+    Field(Details.approver_function, "whose function is", "line", "Issue"),
     Field(Details.issued, "Date of issue", "date", "Issue", required=True),
     Field(Details.recalibration, "Recalibration due", "date", "Issue"),
+    Field(Details.adjustment, "What was adjusted", "lines", "Remarks"),
+    Field(Details.unaffected, "Not repeated, because", "lines", "Remarks"),
+    Field(Details.limitation, "Limitation", "line", "Remarks"),
+    Field(Details.outside_scope, "Outside the scope", "line", "Remarks"),
+    Field(Details.remarks, "Remarks", "lines", "Remarks"),
     Field(Details.replaces, "Replaces certificate", "line", "Amendment"),
     Field(Details.amendment_reason, "Change and reason", "lines", "Amendment"),
 )
@@ -67,10 +78,12 @@ _LONGEST_NUMBER = 80
 
 
 _AMENDMENT = (Details.replaces, Details.amendment_reason)
-_DATE_ORDER = ((Details.received, Details.calibrated, Details.issued), (Details.calibrated, Details.recalibration))
+_DAYS = Details.calibrated, Details.calibrated_until
+_DATE_ORDER = (Details.received, *_DAYS, Details.issued), (*_DAYS, Details.recalibration)
 _DATE_NAMES = {
     Details.received: "receipt",
     Details.calibrated: "calibration",
+    Details.calibrated_until: "the calibration's end",
     Details.issued: "issue",
     Details.recalibration: Details.recalibration,
 }

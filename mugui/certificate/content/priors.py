@@ -56,12 +56,12 @@ def _prior(point: PointEvaluation, analysis: BayesAnalysis, words: Wording) -> s
         model, own = _three_digits(source.mc.u), printed_unit(source.measurand.unit)
         lower, upper = (words.quantity(round_like(end, model), own) for end in source.mc.symmetric)
         parts = {
-            "source": source.measurand.description or stated.source,
+            "source": words.own(source.measurand.description) or stated.source,
             "probability": words.number(Decimal(percent(source.mc.probability))),
             "lower": lower,
             "upper": upper,
         }
-    return words(f"priors.{stated.kind}", quantity=measurand.description or measurand.name, **parts)
+    return words(f"priors.{stated.kind}", quantity=words.own(measurand.description) or measurand.name, **parts)
 
 
 def _components(mixture: Mixture, is_fitted: bool, unit: str, words: Wording) -> str:

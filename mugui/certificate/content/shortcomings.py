@@ -48,6 +48,8 @@ def _of_budget(evaluation: Evaluation, is_explained: bool, words: Wording) -> It
     if unfinished := [point for point in points if point.problems]:
         text = words("shortcomings.unfinished", count=len(unfinished), total=len(points))
         yield Shortcoming(text, unfinished[0].problems[0].place)
+    elif not any(point.results for point in points):
+        yield Shortcoming(words("shortcomings.nothing"), budget.point(0).path)
     if budget.is_example:
         yield Shortcoming(words("shortcomings.example"), (Contents.example,))
     for identity, key, date, day in traceability.lapses(budget):
@@ -55,6 +57,12 @@ def _of_budget(evaluation: Evaluation, is_explained: bool, words: Wording) -> It
         yield Shortcoming(text, budget.standards.at(identity))
     at_points: dict[Shortcoming, list[PointEvaluation]] = {}
     for point in points:
+        for check in (each for each in point.failed_checks if not each.decides):
+            text = words("shortcomings.check", check=words.own(check.description))
+            at_points.setdefault(Shortcoming(text, budget.checks[check.row].path), []).append(point)
+        if budget.point(point.index).has_no_result and not point.reason:
+            missing = Shortcoming(words("shortcomings.no_reason"), budget.point(point.index).at(Point.reason))
+            at_points[missing] = [point]
         for name, result in point.results.items():
             for text in _of_result(result, point, words):
                 at_points.setdefault(Shortcoming(text, budget.results.at(name)), []).append(point)
@@ -79,7 +87,7 @@ def _of_result(result: Result, point: PointEvaluation, words: Wording) -> Iterat
         yield words("shortcomings.zero", name=name)
     if statement and point.prepared and point.prepared.coverage.k and statement.probability < _LEAST_COVERAGE:
         yield words("shortcomings.low_coverage", name=name, probability=percent(statement.probability))
-    if result.conformity and result.conformity.acceptance is None:
+    if result.conformity and result.conformity.acceptance is None and not point.status:
         yield words("shortcomings.no-acceptance", name=name)
     for code in dict.fromkeys(notice.code for notice in point.notices):
         if _UNDERMINES.get(code) == method:
@@ -91,19 +99,27 @@ def _unread(budget: Budget, name: str) -> list[int]:
 
     Points that differ in their values may share one series, such as a repeatability test, if none has its own.
     """
-    takers = {index: point for index, point in enumerate(budget.points) if name not in point.readings}
+    takers = {
+        index: point
+        for index, point in enumerate(budget.points)
+        if name not in point.readings and _needs(budget, point, name)
+    }
     read = {point.section for point in budget.points if name in point.readings}
     bare = [index for index, point in takers.items() if not (point.assigned or point.readings)]
     beside_read = [index for index, point in takers.items() if point.section in read]
     return sorted({*beside_read, *(bare if len(bare) > 1 else ())}) if len(takers) > 1 else []
 
 
+def _needs(budget: Budget, point: Point, name: str) -> bool:
+    return not point.has_no_result and bool(jobs.entry_in(budget, point.section, name).readings)
+
+
 def _moved_repeats(evaluation: Evaluation) -> Iterator[PointEvaluation]:
     """A repeat stands for its as-found point by its label alone, so it must be at the same value."""
     found: dict[tuple[str, str], list[PointEvaluation]] = {}
     largest: dict[tuple[str, str], float] = {}
-    repeats = [point for point in evaluation.points if point.stage == STAGES[1] and point.label and not point.problems]
-    for point in (each for each in evaluation.points if repeats and not each.problems):
+    repeats = [point for point in evaluation.points if point.stage == STAGES[1] and point.label and point.results]
+    for point in (each for each in evaluation.points if repeats and each.results):
         if point.stage == STAGES[0]:
             found.setdefault((point.section, point.label), []).append(point)
         for name, each in point.inputs.items():
@@ -114,7 +130,7 @@ def _moved_repeats(evaluation: Evaluation) -> Iterator[PointEvaluation]:
             shift = abs(repeat.inputs[name].estimate - before.inputs[name].estimate)
             return shift > _MOVED * largest[repeat.section, name]
 
-        shown = [name for result in repeat.results.values() for name in result.measurand.show]
+        shown = [name for result in repeat.results.values() for name in result.measurand.show if name in repeat.inputs]
         read = [name for name, each in repeat.inputs.items() if len(each.parameters.readings)]
         varied = [name for name in evaluation.budget.assigned_at_points if name in repeat.inputs]
         chief = sorted(varied, key=lambda name: (largest[repeat.section, name], name))[-1:]

@@ -14,7 +14,7 @@ def standard_blocks(budgets: Iterable[Budget], words: Wording) -> list[Block]:
     blocks: list[Block] = []
     for identity, standard in (each for budget in budgets for each in copies(budget).items()):
         serial = standard.serial and words("standards.serial", serial=standard.serial)
-        item = (standard.description, f"{standard.maker} {standard.model}".strip(), serial)
+        item = (words.own(standard.description), f"{standard.maker} {standard.model}".strip(), serial)
         evidence = words(
             "standards.certificate_by" if standard.laboratory else "standards.certificate",
             number=standard.certificate,

@@ -4,17 +4,17 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 from mugui.certificate.content.wording import Wording
+from mugui.distributions.student import coverage_factor
 from mugui.document.views import Contents, ResultEntry
+from mugui.evaluation.conformity import Conformity, worst
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation, Result
 from mugui.evaluation.rounding import decimal, round_like
 from mugui.evaluation.statement import Statement, percent
 from mugui.methods.montecarlo.results import SampledResult
 from mugui.problems import refuse
-
-_AS_NORMAL = 1e6
-"""Degrees of freedom beyond which t is normal to far more digits than are printed."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,17 @@ class Stated:
         if isinstance(source, SampledResult):
             interval = self.result.measurand.interval_for(statement.method)
             return Basis(statement.method, interval, bool(statement.ends), source.has_moments)
-        return Basis("normal" if statement.dof > _AS_NORMAL else "t")
+        return Basis("t" if self._dof_matters else "normal")
+
+    @cached_property
+    def _dof_matters(self) -> bool:
+        """Whether a normal distribution would be printed with another k, or with another probability for this k."""
+        statement, prepared = self.statement, self.point.prepared
+        if math.isinf(statement.dof) or not math.isfinite(statement.k):
+            return False
+        if prepared and prepared.coverage.k:
+            return percent(statement.probability) != percent(math.erf(statement.k / math.sqrt(2)))
+        return f"{statement.k:.2f}" != f"{coverage_factor(statement.probability):.2f}"
 
     @property
     def coverage(self) -> dict[str, Decimal]:
@@ -58,6 +68,18 @@ class Stated:
     @property
     def quantity(self) -> str:
         return self.result.measurand.description or self.statement.name
+
+    @property
+    def conformity(self) -> Conformity | None:
+        return None if self.point.status else self.result.conformity
+
+    @property
+    def verdict(self) -> str:
+        """With the point's checks, which decide beside the limits. Empty where there is none."""
+        checks = ["pass" if each.passed else "fail" for each in self.point.findings.checks if each.decides]
+        if self.point.status or self.point.problems:
+            return ""
+        return worst([*checks, *([self.conformity.verdict] if self.conformity else [])]) or ""
 
 
 def titles(evaluations: Sequence[Evaluation]) -> list[str]:
@@ -95,7 +117,11 @@ def point_names(points: Iterable[PointEvaluation], evaluation: Evaluation, words
     """As the tables of results name them."""
     has_stages = was_adjusted(evaluation)
     parts = (
-        (point.section, point.label or str(point.index + 1), words(f"stages.{point.stage}") if has_stages else "")
+        (
+            words.own(point.section),
+            words.own(point.label) or str(point.index + 1),
+            words(f"stages.{point.stage}") if has_stages else "",
+        )
         for point in points
     )
     return "; ".join(" · ".join(filter(None, each)) for each in parts)

@@ -3,19 +3,21 @@
 import datetime
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from string import Formatter
 from typing import Any
 
 from mugui.certificate.content.details import languages_of
+from mugui.document.budget import Budget
 from mugui.document.views import Contents, Details
 from mugui.evaluation.rounding import printed
 from mugui.files import read_bytes
 from mugui.paths import RESOURCES, user_folder
-from mugui.problems import BudgetError, Problem, TextError, listed, refuse, suggestion
+from mugui.problems import BudgetError, Problem, Span, TextError, listed, refuse, suggestion
 from mugui.text.decoding import decode
 
 Texts = Mapping[str, Mapping[str, str]]
@@ -32,6 +34,9 @@ class Wording:
     language: str = "en"
     second: "Wording | None" = None
     """With the first language's formats, so that each figure and date is written one way."""
+    glossary: Mapping[str, str] = field(default_factory=dict)
+    asked: dict[str, None] = field(default_factory=dict, compare=False)
+    """The budget's own texts that have been printed, and so could have a translation."""
 
     @property
     def first(self) -> "Wording":
@@ -47,6 +52,18 @@ class Wording:
         text = self.texts[table][name].format(decimal_sign=self.texts["formats"]["decimal_sign"], **parts)
         return both(text, self.second(key, **parts)) if self.second and table not in _OF_THE_FIRST_LANGUAGE else text
 
+    def own(self, text: str) -> str:
+        """A text of the budget's, in this language if it has a translation."""
+        if re.search(r"[^\W\d]{4}|[A-Z][a-z]{2}\b", text):
+            self.asked[text] = None
+        return self.glossary.get(text) or text
+
+    def translating(self, budgets: Sequence[Budget]) -> "Wording":
+        own = (budget.translations.table(self.language) for budget in reversed(budgets))
+        glossary = {text: words.strip() for table in own for text, words in table.items() if isinstance(words, str)}
+        second = self.second and self.second.translating(budgets)
+        return replace(self, glossary={**terms(self.language), **glossary}, second=second, asked={})
+
     def date(self, date: datetime.date) -> str:
         return self("formats.date", year=date.year, month=date.month, day=date.day)
 
@@ -57,8 +74,28 @@ class Wording:
         return f"{self.number(value)}\u00a0{unit}".rstrip()
 
 
-def both(first: str, second: str, between: str = " / ") -> str:
-    return first if first == second else between.join(filter(None, (first, second)))
+class Bilingual(str):
+    """A text that knows which part of it is in the second language, for a writer to set lighter."""
+
+    lighter: Span = (0, 0)
+
+
+def both(first: str, second: str, between: str = " / ", before: str = "", after: str = "") -> str:
+    if first == second or not (first and second):
+        return before + (first or second) + after
+    text = Bilingual(before + first + between + second + after)
+    text.lighter = len(before + first), len(text) - len(after)
+    return text
+
+
+def chained(*parts: str) -> str:
+    """Joined, keeping the last one's second language."""
+    text = Bilingual("".join(parts))
+    for position, part in enumerate(parts):
+        if isinstance(part, Bilingual) and part.lighter[1]:
+            offset = sum(map(len, parts[:position]))
+            text.lighter = offset + part.lighter[0], offset + part.lighter[1]
+    return text
 
 
 def load_wording(language: str = "en") -> Wording:
@@ -79,6 +116,13 @@ def wording_for(details: Details) -> Wording:
 def shipped(language: str) -> Texts:
     paths = (RESOURCES / "wording" / folder / f"{language}.toml" for folder in (".", "working"))
     return tomllib.loads("".join(path.read_text(encoding="utf-8") for path in paths))
+
+
+@cache
+def terms(language: str) -> Mapping[str, str]:
+    """Translations of the templates' texts, which a budget's own replace."""
+    found = tomllib.loads((RESOURCES / "wording" / "terms.toml").read_text(encoding="utf-8"))
+    return {text: words[language] for text, words in found.items() if language in words}
 
 
 def placeholders(text: str) -> set[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
 from mugui.certificate.content import details
-from mugui.certificate.content.blocks import Entry, Paragraph, Section
+from mugui.certificate.content.blocks import Entry, Paragraph, Verdict, in_words
 from mugui.certificate.dcc.countries import COUNTRIES, MISTAKEN
 from mugui.certificate.dcc.elements import group, leaf, name, node, software, texts
 from mugui.certificate.dcc.results import VERDICTS
@@ -48,7 +48,7 @@ def administrative_data(issue: Issue) -> Element:
         node(
             "respPerson",
             node("person", name(entries[key].text)),
-            leaf("role", entries[key].label),
+            leaf("role", ", ".join(filter(None, (entries[key].label, table.text(f"{key}_function").strip())))),
             leaf("mainSigner", "true") if key == "approver" and table.text(key).strip() else None,
         )
         for key in ("technician", "approver")
@@ -74,6 +74,7 @@ def _date(table: Details, key: str) -> str:
 def _core_data(issue: Issue) -> Element:
     certificate, table = issue.certificate, issue.budget.certificate
     days = [_date(each.budget.certificate, "calibrated") or NO_DATE for each in issue.evaluations]
+    days += filter(None, (_date(each.budget.certificate, Details.calibrated_until) for each in issue.evaluations))
     number = " ".join(table.number.split()) or certificate.identity
     replaced = leaf("replacedUniqueIdentifier", table.replaces)
     return node(
@@ -83,6 +84,7 @@ def _core_data(issue: Issue) -> Element:
         leaf("mandatoryLangCodeISO639_1", certificate.languages[0]),
         # A program that reads no statements must not file a draft under the real number.
         leaf("uniqueIdentifier", f"{certificate.draft.mark} {number}" if certificate.draft else number),
+        group("identifications", [_identification("customer", table.order, issue.words("details.order"))]),
         leaf("receiptDate", _date(table, "received")),
         leaf("beginPerformanceDate", min(days)),
         leaf("endPerformanceDate", max(days)),
@@ -108,8 +110,9 @@ def _make(maker: str, model: str) -> tuple[Element | None, ...]:
 
 def _item(entries: Mapping[str, Entry]) -> Element:
     serial = _identification("manufacturer", entries["serial"].text, entries["serial"].label)
+    asset = _identification("customer", entries["asset"].text, entries["asset"].label) if "asset" in entries else None
     make = _make(*(entries[key].text if key in entries else "" for key in ("maker", "model")))
-    return node("item", name(entries["item"].text), *make, node("identifications", serial))
+    return node("item", name(entries["item"].text), *make, node("identifications", serial, asset))
 
 
 def _statements(issue: Issue, entries: Mapping[str, Entry]) -> Iterator[Element]:
@@ -120,18 +123,19 @@ def _statements(issue: Issue, entries: Mapping[str, Entry]) -> Iterator[Element]
     heading = texts("declaration", certificate.identity, certificate.subject)
     yield node("statement", name(certificate.title), heading, refType="mugui_title")
     for section in (*certificate.sections, certificate.record):
-        if paragraphs := [block.text for block in section.blocks if isinstance(block, Paragraph)]:
+        blocks = in_words(section)
+        if paragraphs := [block.text for block in blocks if isinstance(block, Paragraph)]:
             kind = f"mugui_{section.key}"
             yield node("statement", name(section.heading), texts("declaration", *paragraphs), refType=kind)
-        for block in section.blocks:
+        for block in blocks:
             if isinstance(block, Entry) and not (block.key in _IN_FIELDS and block is entries[block.key]):
-                yield _entry(block, section, issue)
+                yield _entry(block, issue)
 
 
-def _entry(entry: Entry, section: Section, issue: Issue) -> Element:
+def _entry(entry: Entry, issue: Issue) -> Element:
     kind, figure = f"mugui_{entry.key}", None
     verdicts = {issue.words(f"verdicts.{verdict}"): code for verdict, code in VERDICTS.items()}
-    if section.key == "conformity" and entry.text in verdicts:
+    if isinstance(entry, Verdict):
         kind, figure = f"basic_conformity {kind}", leaf("conformity", verdicts[entry.text])
     elif entry.key == "recalibration":
         kind, figure = "basic_recalibration", leaf("date", _date(issue.budget.certificate, entry.key))

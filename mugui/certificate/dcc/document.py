@@ -11,6 +11,8 @@ from mugui.certificate.dcc.elements import group, node, set_languages
 from mugui.certificate.dcc.units import dsi_unit
 from mugui.certificate.excel.text import visible
 from mugui.certificate.issue import Issue
+from mugui.document.views import Contents
+from mugui.problems import refuse
 
 _ROOT = {
     "xmlns:dcc": "https://ptb.de/dcc",
@@ -22,6 +24,8 @@ _ROOT = {
 
 
 def dcc(issue: Issue) -> bytes:
+    if not issue.certificate.results:
+        raise refuse((Contents.points,), "A digital certificate needs a result, and no point has one.")
     comments = [Comment(f" {re.sub('-(?=-)', '- ', visible(text))} ") for text in dcc_notices(issue)]
     root = _tree(issue)
     versions = {issue.words.language: root}

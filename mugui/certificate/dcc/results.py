@@ -15,6 +15,7 @@ from mugui.document import cells
 from mugui.document.views import Contents, Details, ResultEntry
 from mugui.evaluation.evaluate import Evaluation
 from mugui.evaluation.rounding import decimal, printed, round_uncertainty
+from mugui.evaluation.shown import figure_at
 from mugui.expressions.units import printed_unit
 from mugui.problems import BudgetError, Problem
 
@@ -25,13 +26,16 @@ VERDICTS = {
     "fail": "fail",
 }
 _LIMITS = {"lower_limit": "basic_toleranceLimitLower", "upper_limit": "basic_toleranceLimitUpper"}
+_LIMITS |= {"lower_acceptance": "basic_acceptanceLimitLower", "upper_acceptance": "basic_acceptanceLimitUpper"}
 _STATUS = {"as-found": "beforeAdjustment", "as-left": "afterAdjustment"}
 _DISTRIBUTIONS = {"normal": "normal", "mc": "Monte Carlo", "bayes": "Bayesian posterior"}
 
 
 def units_of(each: Stated) -> dict[tuple[str, str], str]:
-    """Those of a result and of the inputs shown beside it, by their place in the budget."""
-    shown = {(Contents.inputs, key): each.point.inputs[key].unit for key in each.result.measurand.show}
+    """Those of a result and of the figures shown beside it, by their place in the budget."""
+    budget, figures = each.evaluation.budget, {key: figure_at(each.point, key) for key in each.result.measurand.show}
+    homes = {key: str(entries.path[0]) for entries in budget.named for key in figures if key in entries}
+    shown = {(homes.get(key, Contents.results), key): own.unit for key, own in figures.items() if own}
     return {(Contents.results, each.statement.name): each.statement.unit, **shown}
 
 
@@ -54,31 +58,29 @@ def check_units(issue: Issue) -> None:
 def measurement_results(issue: Issue) -> Iterator[Element]:
     """One for each table, with a result for each row."""
     stated = {id(each.statement): each for each in all_stated(*issue.evaluations)}
-    for section in issue.certificate.sections:
-        for table in (block for block in section.blocks if isinstance(block, ResultTable)):
-            rows = [stated[id(row.statement)] for row in table.rows]
-            evaluation, stage = rows[0].evaluation, rows[0].point.stage
-            names = {each.statement.name for each in rows}
-            kinds = {key: roles([each for each in rows if each.statement.name == key]) for key in names}
-            results = (
-                _result(table, row, each, kinds[each.statement.name])
-                for row, each in zip(table.rows, rows, strict=True)
-            )
-            yield node(
-                "measurementResult",
-                name(table.heading or section.heading),
-                texts("description", evaluation.budget.title),
-                node("usedMethods", *_methods(issue, evaluation)),
-                node("usedSoftware", software()),
-                node("influenceConditions", *_conditions(issue, evaluation, stage)),
-                node("results", *results),
-            )
+    for table in issue.certificate.results:
+        rows = [stated[id(row.statement)] for row in table.rows]
+        evaluation, stage = rows[0].evaluation, rows[0].point.stage
+        names = {each.statement.name for each in rows}
+        kinds = {key: roles([each for each in rows if each.statement.name == key]) for key in names}
+        results = (
+            _result(table, row, each, kinds[each.statement.name]) for row, each in zip(table.rows, rows, strict=True)
+        )
+        yield node(
+            "measurementResult",
+            name(table.heading or issue.words("headings.results")),
+            texts("description", issue.words.own(evaluation.budget.title)),
+            node("usedMethods", *_methods(issue, evaluation)),
+            node("usedSoftware", software()),
+            node("influenceConditions", *_conditions(issue, evaluation, stage)),
+            node("results", *results),
+        )
 
 
 def _detail(key: str, issue: Issue, evaluation: Evaluation) -> str:
     """An included budget's own, or else the certificate's."""
     own, first = (each.certificate.text(key).strip() for each in (evaluation.budget, issue.budget))
-    return own or first or issue.words("certificate.not_entered")
+    return issue.words.own(own or first) or issue.words("certificate.not_entered")
 
 
 def _methods(issue: Issue, evaluation: Evaluation) -> Iterator[Element]:
@@ -107,22 +109,28 @@ def _result(table: ResultTable, row: ResultRow, each: Stated, kinds: Mapping[str
     headings = {column.key: column.heading for column in table.columns}
     figures = {key: cell.value for key, cell in row.cells.items() if isinstance(cell, Figure)}
     unit = each.statement.unit
-    shown = (
-        _quantity(
-            headings[f"input.{key}"],
-            figures[f"input.{key}"],
-            each.point.inputs[key].unit,
-            tagged(key, "mugui_input"),
-            key,
-        )
-        for key in each.result.measurand.show
-    )
+    shown = []
+    for key in each.result.measurand.show:
+        column, own = f"input.{key}", figure_at(each.point, key)
+        if column in figures and own:
+            shown.append(_quantity(headings[column], figures[column], own.unit, tagged(key, "mugui_input"), key))
+        elif own:  # A list, or a key.
+            shown.append(
+                node(
+                    "quantity",
+                    name(headings[column]),
+                    texts("noQuantity", str(row.cells[column]) or "–"),
+                    refType="mugui_input",
+                )
+            )
+    if "corrections" in figures:
+        shown.append(_quantity(headings["corrections"], figures["corrections"], unit, "mugui_corrections"))
     remarks = []
-    if conformity := each.result.conformity:
+    if row.verdict:
         data = [_quantity(headings[key], figures[key], unit, kind) for key, kind in _LIMITS.items() if key in figures]
         if "conformance" in figures:
             data.append(_quantity(headings["conformance"], figures["conformance"], "%", "mugui_conformance"))
-        verdict = (texts("declaration", str(row.cells["verdict"])), leaf("conformity", VERDICTS[conformity.verdict]))
+        verdict = (texts("declaration", str(row.cells["verdict"])), leaf("conformity", VERDICTS[row.verdict]))
         remarks.append(node("metaData", *verdict, group("data", data), refType="basic_conformity"))
     if note := str(row.cells.get("note", "")):
         remarks.append(node("metaData", name(headings["note"]), texts("declaration", note), refType="mugui_note"))
@@ -155,8 +163,8 @@ def _figure(tag: str, value: Decimal, unit: DsiUnit) -> Element | None:
 
 
 def _uncertainty(each: Stated, figures: dict[str, Decimal], unit: DsiUnit) -> Element:
-    statement, method = each.statement, each.basis.method
-    distribution = _DISTRIBUTIONS.get(method) or f"Student t, degrees of freedom: {printed(figures['dof'])}"
+    statement = each.statement
+    distribution = _DISTRIBUTIONS.get(each.basis.method) or f"Student t, degrees of freedom: {printed(figures['dof'])}"
     # Print says "about 95 %" for 0.9545; a program gets the probability itself, and never a rounded 1.
     places = 3 + math.ceil(-math.log10(max(1 - statement.probability, 1e-12)))
     probability = printed(Decimal(f"{statement.probability:.{places}f}").normalize())

@@ -34,7 +34,6 @@ class Curve:
     is_dashed: bool = False
     symbol: str = ""
     """In place of a line, unless that is dashed."""
-    is_hollow: bool = False
     bars: tuple[Sequence[float], Sequence[float]] | None = None
     """How far each point's bar reaches down and up."""
 
@@ -73,10 +72,9 @@ class Charts:
         series.smooth, series.marker.symbol = False, curve.symbol or "none"
         line, dashed = series.graphicalProperties.line, curve.is_dashed
         if curve.symbol:
-            fill = "FFFFFF" if curve.is_hollow else curve.colour
             series.marker.size = 6
             series.marker.graphicalProperties = GraphicalProperties(
-                solidFill=fill, ln=LineProperties(solidFill=curve.colour)
+                solidFill=curve.colour, ln=LineProperties(solidFill=curve.colour)
             )
         if curve.symbol and not dashed:
             line.noFill = True

@@ -1,4 +1,4 @@
-"""A worksheet written from the top down, which keeps count of its rows' heights and so of its pages."""
+"""A worksheet written from the top down, which keeps count of its rows' heights and so of its pages, in points."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Alignment, Border, Color, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.utils.indexed_list import IndexedList
 from openpyxl.worksheet.cell_range import CellRange
@@ -15,13 +17,14 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
 from mugui.certificate.content.blocks import Certificate
+from mugui.certificate.content.wording import Bilingual
 from mugui.certificate.excel.text import escaped, for_margin, visible, wrapped
+from mugui.certificate.fitting import PADDING as PADDING
 from mugui.problems import refuse
 
 INK, ACCENT, GREY, RED, BLUE = "000000", "1F3A5F", "555555", "B00020", "0033CC"
 INFINITY = "∞"
-PADDING = 7.0
-"""Of a cell, both sides together. All lengths are in points."""
+_LIGHTER = "6B6B6B"
 
 PAPERS = {"A4": (9, 595.0, 842.0), "Letter": (1, 612.0, 792.0)}
 _SIDE_MARGIN, _END_MARGIN = 50.0, 58.0
@@ -32,6 +35,11 @@ _MOST_LINES = 18
 _MOST_ROWS = 1_048_576
 MOST_BREAKS = 1023
 """Excel takes a sheet with more manual page breaks for damaged. Past them, it breaks the pages itself."""
+
+_PLAIN = '&8&"Arial,Regular"'
+"""The font's name comes last, or a digit at the start of the text would join the size."""
+_LONGEST_HEAD = 185
+"""A header holds 255 characters, with its codes and the draft's mark."""
 
 Across = Literal["left", "center", "right"]
 
@@ -44,6 +52,8 @@ class Style:
     fill: str = ""
     rule: str = ""
     """The colour of a line below."""
+    edge: str = ""
+    """The colour of a line to the left."""
     across: Across = "left"
     down: Literal["top", "center", "bottom"] = "top"
     number_format: str = "General"
@@ -112,6 +122,8 @@ class Sheet:
         """Of the formulas, by their cells."""
         self._styles: dict[Style, Any] = {}
         self._used = 0.0
+        self._footnotes: list[Row] = []
+        self._numbering = for_margin(certificate.page_numbering)
         code, across, down = PAPERS[certificate.paper]
         across, down = (down, across) if landscape else (across, down)
         # A sheet wider than the page is printed smaller, so more rows fit.
@@ -134,13 +146,31 @@ class Sheet:
         margins.top = margins.bottom = _END_MARGIN / 72
         margins.header = margins.footer = 0.4
         sheet.HeaderFooter.scaleWithDoc = False
-        numbering = for_margin(certificate.page_numbering).format(page="&P", pages="&N")
-        # The font's name comes last, or a digit at the start of the text would join the size.
-        plain, bold = '&8&"Arial,Regular"', f'&11&K{RED}&"Arial,Bold"'
-        sheet.oddHeader.left.text = plain + for_margin(certificate.identity)
-        sheet.oddFooter.right.text = plain + numbering
+        sheet.page_setup.firstPageNumber, sheet.page_setup.useFirstPageNumber = 1, True
+        heads = map(for_margin, (certificate.running_head, certificate.identity))
+        sheet.oddHeader.left.text = _PLAIN + next((head for head in heads if len(head) <= _LONGEST_HEAD), "")
+        sheet.oddFooter.right.text = f"{_PLAIN}&A · &P"
         if certificate.draft:
-            sheet.oddHeader.right.text = bold + for_margin(certificate.draft.mark)
+            sheet.oddHeader.right.text = f'&11&K{RED}&"Arial,Bold"' + for_margin(certificate.draft.mark)
+
+    def count_pages(self) -> None:
+        """Once it is written. A spreadsheet program's own count would be that of the whole workbook."""
+        self._write_footnotes()
+        count = len(self.worksheet.row_breaks) + 1
+        footer: Any = self.worksheet.oddFooter
+        footer.right.text = _PLAIN + self._numbering.format(page="&P", pages=count if count <= MOST_BREAKS else "&N")
+
+    def footnote(self, row: Row) -> None:
+        """For the end of the present page. Room for it must have been kept."""
+        if row not in self._footnotes:
+            self._footnotes.append(row)
+
+    def _write_footnotes(self) -> None:
+        notes, self._footnotes = self._footnotes, []
+        for cells, height in (piece for row in notes for piece in self._pieces(row)):
+            for first, last, cell in self._placed(cells):
+                self._write(first, last, cell)
+            self._advance(height)
 
     def reference(self, cells: str) -> str:
         return f"{quote_sheetname(self.worksheet.title)}!{cells}"
@@ -150,10 +180,11 @@ class Sheet:
 
     def keep_together(self, height: float) -> bool:
         """Start a new page unless this much fits on the present one. Returns whether it did."""
-        if not self._used or self._used + height <= self._page_height:
+        if not self._used or self._used + height + self.height_of(*self._footnotes) <= self._page_height:
             return False
         if len(self.worksheet.row_breaks) >= MOST_BREAKS:
             return False
+        self._write_footnotes()
         self.worksheet.row_breaks.append(Break(id=self.next_row - 1))
         self._used = 0.0
         return True
@@ -168,6 +199,12 @@ class Sheet:
             for first, last, cell in self._placed(cells):
                 self._write(first, last, cell)
             self._advance(max(height, least_height))
+
+    def beside(self, row: int, cell: Cell) -> None:
+        """To the right of a row that has been written, off the page."""
+        following, self.next_row = self.next_row, row
+        self._write(len(self.widths) + 1, len(self.widths) + 1, cell)
+        self.next_row = following
 
     def line(self, text: str, style: Style = BODY) -> None:
         self.add([Cell(text, style, 0)])
@@ -206,6 +243,7 @@ class Sheet:
             for index, cell in enumerate(row):
                 lines = texts.get(index, [])[start : start + _MOST_LINES]
                 text = "".join(lines).removesuffix("\n")
+                text = cell.content if isinstance(cell.content, Bilingual) and text == cell.content else text
                 cells.append(replace(cell, content=text) if index in texts or start else cell)
                 # Fallback fonts for Chinese and Japanese have taller lines.
                 spacing = 1.5 if max(text, default="") >= "\u2e80" else 1.22
@@ -219,7 +257,9 @@ class Sheet:
             target.value = f"={content.text}"
             self.results[target.coordinate] = content.result
         elif isinstance(content, str):
-            if content:
+            if isinstance(content, Bilingual) and content.lighter[1]:
+                target.value = _in_two_weights(content, cell.style)
+            elif content:
                 target.value = escaped(content)
                 target.data_type = "s"  # Or '=1+1' would be a formula, and '#N/A' an error.
         else:
@@ -240,9 +280,20 @@ class Sheet:
         target.number_format = style.number_format
         if style.fill:
             target.fill = PatternFill("solid", start_color=style.fill)
-        if style.rule:
-            target.border = Border(bottom=Side("thin", color=style.rule))
+        if style.rule or style.edge:
+            bottom, left = (Side("thin", color=colour) if colour else None for colour in (style.rule, style.edge))
+            target.border = Border(bottom=bottom, left=left)
         self._styles[style] = copy(target._style)
+
+
+def _in_two_weights(text: Bilingual, style: Style) -> CellRichText:
+    own, lighter = (
+        InlineFont(rFont="Arial", sz=style.size, b=bold, color=Color(colour))
+        for bold, colour in ((style.bold, style.colour), (False, _LIGHTER))
+    )
+    start, end = text.lighter
+    parts = (own, text[:start]), (lighter, text[start:end]), (own, text[end:])
+    return CellRichText([TextBlock(font, escaped(part)) for font, part in parts if part.strip()])
 
 
 def _size(style: Style) -> float:

@@ -1,27 +1,41 @@
 """Lays the certificate out in pages that look like its sheet in the workbook. All lengths are in points."""
 
 from dataclasses import replace
+from functools import cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
-from mugui.certificate.content.blocks import Block, Certificate, Entry, Paragraph, Section, Signature
+from mugui.certificate.content.blocks import (
+    FAILURE_SIGN,
+    Block,
+    Certificate,
+    Entry,
+    Paragraph,
+    Plot,
+    Section,
+    Signature,
+    Verdict,
+)
+from mugui.certificate.content.wording import chained
 from mugui.certificate.excel.text import visible
+from mugui.certificate.fitting import PADDING, fitted
 from mugui.certificate.pdf.pages import Box, Document, Page, Strip, height_of, held, paginated, stacked, together
-from mugui.certificate.pdf.tables import ACCENT, table_strips
-from mugui.certificate.pdf.typesetting import PADDING, Cell, Style, Typesetter
+from mugui.certificate.pdf.plots import plot_strip
+from mugui.certificate.pdf.tables import ACCENT, GREY, PINK, RED, table_strips
+from mugui.certificate.pdf.typesetting import Cell, Style, Typesetter
 from mugui.document.views import Contents, Details
 from mugui.problems import listed, refuse
 from mugui.progress import UNWATCHED, Monitor
 
 _PAPERS = {"A4": (595.0, 842.0), "Letter": (612.0, 792.0)}
 _SIDE, _TOP, _BOTTOM = 50.0, 28.0, 54.0
-_LABEL_WIDTH, _ROOM_TO_SIGN, _GAP = 150.0, 24.0, 9.0
+_LABEL_WIDTHS, _ROOM_TO_SIGN, _GAP = (150.0, 205.0), 24.0, 9.0
+_FIRST_PAGE_SIZES = (10.0, 9.0, 8.0)
 _LOGO_WIDTH, _LOGO_HEIGHT, _LOGO_PIXELS = 150.0, 42.0, 1500
 _SHORT_SECTION = 260.0
 """One no taller than this is not split between pages."""
-_GREY, _RED, _PINK = "#555555", "#B00020", "#FDECEE"
-_BODY, _LABEL, _SMALL = Style(), Style(colour=_GREY), Style(8, colour=_GREY)
+_BODY, _LABEL, _SMALL = Style(9.5), Style(colour=GREY), Style(8, colour=GREY)
 
 
 def lay_out(certificate: Certificate, monitor: Monitor = UNWATCHED) -> Document:
@@ -31,23 +45,31 @@ def lay_out(certificate: Certificate, monitor: Monitor = UNWATCHED) -> Document:
 class _Layout:
     def __init__(self, certificate: Certificate, monitor: Monitor) -> None:
         self._certificate, self._monitor = certificate, monitor
-        self._paper = _PAPERS[certificate.paper]
+        self._paper = _PAPERS[certificate.paper][:: -1 if certificate.is_landscape else 1]
         self._width = self._paper[0] - 2 * _SIDE
-        self._setter = Typesetter(_SIDE)
+        self._setter = setter = Typesetter(_SIDE)
+        self._tables = fitted(
+            certificate, cache(lambda text, size, bold: setter.width(text, Style(size, bold))), self._width
+        )
+        self._label_width = _LABEL_WIDTHS[len(certificate.languages) - 1]
+        self._body = _BODY
 
     def document(self) -> Document:
         certificate, (width, height) = self._certificate, self._paper
-        header, strips = self._header(), self._opening()
+        header, strips = self._header(), list[Strip]()
         if header.height > height / 4:
             raise refuse(
                 (Contents.certificate, Details.number), "The number is too long to stand at the top of every page."
             )
-        for index, section in enumerate(certificate.sections):
+        room = height - _TOP - header.height - _BOTTOM
+        first = self._first_page(room)
+        for index, section in enumerate(certificate.sections[certificate.on_first_page :]):
             self._monitor.report(index / len(certificate.sections))
             strips += self._section(section)
         # The signatures stay with the end, so that no page holds the end alone.
         strips = [*strips[:-1], *held(strips[-1:]), *self._closing()]
-        bodies = paginated(strips, height - _TOP - header.height - _BOTTOM)
+        is_alone = certificate.on_first_page and height_of(first) <= room
+        bodies = [first, *paginated(strips, room)] if is_alone else paginated([*first, *strips], room)
         pages: list[Page] = []
         for number, body in enumerate(bodies, 1):
             numbering = certificate.page_numbering.format(page=number, pages=len(bodies))
@@ -55,6 +77,17 @@ class _Layout:
             pages.append((*stacked([header, *body], _TOP), *stacked(footer, height - _BOTTOM + 10)))
         title = " ".join(visible(f"{certificate.title}, {certificate.identity}").split())
         return Document(title, width, height, tuple(pages), self._obstacle())
+
+    def _first_page(self, room: float) -> list[Strip]:
+        """In the largest type in which it fits."""
+        for size in _FIRST_PAGE_SIZES:
+            self._body = Style(size)
+            sections = self._certificate.sections[: self._certificate.on_first_page]
+            strips = [*self._opening(), *(strip for section in sections for strip in self._section(section))]
+            if height_of(strips) <= room:
+                break
+        self._body = _BODY
+        return strips
 
     def _obstacle(self) -> str:
         if not (characters := self._setter.unprintable()):
@@ -66,9 +99,9 @@ class _Layout:
         certificate = self._certificate
         logo = self._logo(certificate.logo) if certificate.logo else None
         room = self._width - (logo.width + PADDING if logo else 0)
-        cells = [Cell(certificate.identity, Style(8), room)]
+        cells = [Cell(certificate.running_head, Style(8), room)]
         if certificate.draft:
-            style = Style(11, True, _RED, "right")
+            style = Style(11, True, RED, "right")
             needed = min(self._setter.width(certificate.draft.mark, style) + PADDING, room / 2)
             cells = [replace(cells[0], width=room - needed), Cell(certificate.draft.mark, style, needed)]
         strips = self._setter.row(cells)
@@ -99,44 +132,58 @@ class _Layout:
         if certificate.subject:
             strips += self._line(certificate.subject, _LABEL)
         if draft := certificate.draft:
-            strips += held([Strip(_GAP), *self._line(draft.heading, Style(12, True, _RED), _PINK)])
-            strips += self._line(" ".join(draft.reasons), Style(9, colour=_RED), _PINK)
+            strips += held([Strip(_GAP), *self._line(draft.heading, Style(12, True, RED), PINK)])
+            strips += self._line(" ".join(draft.reasons), Style(9, colour=RED), PINK)
         return strips
 
     def _closing(self) -> list[Strip]:
-        record = [block for block in self._certificate.record.blocks if isinstance(block, Entry)]
-        rows = [strip for entry in record for strip in self._entry(entry, _SMALL, _SMALL)]
+        rows = [strip for entry in self._certificate.closing for strip in self._entry(entry, _SMALL, _SMALL)]
         end = self._line(f"— {self._certificate.end} —", Style(9, True, across="center"))
         return together([Strip(_GAP), *rows, Strip(_GAP), *end])
 
     def _section(self, section: Section) -> list[Strip]:
         heading = self._setter.row([Cell(section.heading, Style(11, True, ACCENT), self._width)], rule=ACCENT)
         strips = held([Strip(_GAP), *heading, Strip(3)])
-        for block in section.blocks:
+        for block, following in zip(section.blocks, (*section.blocks[1:], None), strict=True):
             self._monitor.check()
-            strips += self._block(block)
+            own = self._block(block)
+            # A plot has no heading, so it stays with the end of its table.
+            strips += (
+                [*own[:-2], *held(own[-2:])] if isinstance(following, Plot) and not isinstance(block, Plot) else own
+            )
         return together(strips) if height_of(strips) <= _SHORT_SECTION else strips
 
     def _block(self, block: Block) -> list[Strip]:
         if isinstance(block, Paragraph):
-            return self._line(block.text, _BODY)
+            return self._line(block.text, replace(self._body, bold=True, colour=RED) if block.fails else self._body)
         if isinstance(block, Signature):
             return self._signature(block)
+        if isinstance(block, Verdict):
+            return self._verdict(block)
         if isinstance(block, Entry):
-            return self._entry(block, _LABEL, _BODY)
-        return table_strips(block, self._setter, self._width)
+            return self._entry(block, replace(self._body, colour=GREY), self._body)
+        if isinstance(block, Plot):
+            return [plot_strip(block, self._setter, _SIDE, self._width), Strip(4)]
+        return [strip for part in self._tables[id(block)] for strip in table_strips(part, self._setter, _SIDE)]
+
+    def _verdict(self, verdict: Verdict) -> list[Strip]:
+        style = Style(self._body.size + 2, True, RED if verdict.fails else self._body.colour)
+        text, rest = chained(f"{FAILURE_SIGN}\u00a0" * verdict.fails, verdict.text), self._width - self._label_width
+        label = Cell(verdict.label, replace(self._body, colour=GREY), self._label_width)
+        cells = [label, Cell(text, style, rest / 2), Cell(verdict.count, self._body, rest / 2)]
+        return [Strip(2), *self._setter.row(cells, PINK if verdict.fails else "", centred=True), Strip(2)]
 
     def _signature(self, signature: Signature) -> list[Strip]:
-        half = (self._width - _LABEL_WIDTH) / 2
-        name = self._setter.row([Cell(signature.label, _LABEL, _LABEL_WIDTH), Cell(signature.text, _BODY, half)])
-        line = Strip(0.6, (Box(_SIDE + _LABEL_WIDTH + half, 0, half, 0.6, _GREY),))
-        caption = self._setter.row([Cell("", _SMALL, _LABEL_WIDTH + half), Cell(signature.caption, _SMALL, half)])
-        return together([Strip(_ROOM_TO_SIGN), *name, line, *caption])
+        left, half = self._label_width, (self._width - self._label_width) / 2
+        label = Cell(signature.label, replace(self._body, colour=GREY), left)
+        name = self._setter.row([label, Cell(signature.text, self._body, half)])
+        line = Strip(0.6, (Box(_SIDE + left + half, 0, half, 0.6, GREY),))
+        below = [Cell("", _SMALL, left), Cell(signature.function, _SMALL, half), Cell(signature.caption, _SMALL, half)]
+        return together([Strip(_ROOM_TO_SIGN), *name, line, *self._setter.row(below), Strip(4)])
 
     def _entry(self, entry: Entry, label: Style, text: Style) -> list[Strip]:
-        return self._setter.row(
-            [Cell(entry.label, label, _LABEL_WIDTH), Cell(entry.text, text, self._width - _LABEL_WIDTH)]
-        )
+        left = self._label_width
+        return self._setter.row([Cell(entry.label, label, left), Cell(entry.text, text, self._width - left)])
 
     def _line(self, text: str, style: Style, fill: str = "") -> list[Strip]:
         return self._setter.row([Cell(text, style, self._width)], fill)

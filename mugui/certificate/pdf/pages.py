@@ -26,7 +26,20 @@ class Box:
     fill: str | QImage
 
 
-Mark = Text | Box
+@dataclass(frozen=True)
+class Stroke:
+    x: float
+    y: float
+    points: tuple[tuple[float, float], ...]
+    """From x and y."""
+    colour: str
+    width: float = 0.6
+    is_dashed: bool = False
+    fill: str = ""
+    """With one, it is closed."""
+
+
+Mark = Text | Box | Stroke
 Page = tuple[Mark, ...]
 
 
@@ -49,6 +62,8 @@ class Strip:
     holds_next: bool = False
     headings: tuple["Strip", ...] = ()
     """Repeated above it where it opens a page."""
+    footnote: tuple["Strip", ...] = ()
+    """For the foot of its page."""
 
     def at(self, top: float) -> list[Mark]:
         return [replace(mark, y=mark.y + top) for mark in self.marks]
@@ -78,14 +93,24 @@ def stacked(strips: Sequence[Strip], top: float) -> list[Mark]:
 def paginated(strips: Sequence[Strip], room: float) -> list[list[Strip]]:
     pages: list[list[Strip]] = [[]]
     for run in _runs(strips):
-        fits_a_page = height_of([*run[0].headings, *run]) <= room
+        fits_a_page = _with_footnotes([*run[0].headings, *run]) <= room
         for piece in [run] if fits_a_page else [[strip] for strip in run]:
-            if height_of(pages[-1]) + height_of(piece) > room:
+            if _with_footnotes([*pages[-1], *piece]) > room:
                 if not any(strip.marks for strip in piece):
                     continue
                 pages.append(list(piece[0].headings))
             pages[-1] += piece
-    return pages
+    return [
+        [*page, Strip(room - _with_footnotes(page)), *notes] if (notes := _footnotes(page)) else page for page in pages
+    ]
+
+
+def _footnotes(strips: Sequence[Strip]) -> list[Strip]:
+    return [line for note in dict.fromkeys(strip.footnote for strip in strips if strip.footnote) for line in note]
+
+
+def _with_footnotes(strips: Sequence[Strip]) -> float:
+    return height_of(strips) + height_of(_footnotes(strips))
 
 
 def _runs(strips: Sequence[Strip]) -> Iterator[Sequence[Strip]]:

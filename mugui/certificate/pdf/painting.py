@@ -1,11 +1,12 @@
 """Paints laid-out pages, for the PDF and for its preview alike."""
 
+from collections.abc import Sequence
 from functools import cache
 
 from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF, QSizeF, Qt
-from PySide6.QtGui import QColor, QPageSize, QPainter, QPdfWriter
+from PySide6.QtGui import QColor, QPagedPaintDevice, QPageSize, QPainter, QPdfWriter, QPen
 
-from mugui.certificate.pdf.pages import Document, Page, Text
+from mugui.certificate.pdf.pages import Document, Page, Stroke, Text
 from mugui.certificate.pdf.typesetting import DOTS_PER_POINT, font_for
 from mugui.problems import refuse
 from mugui.progress import Monitor
@@ -23,11 +24,46 @@ def paint(painter: QPainter, page: Page) -> None:
             painter.setPen(QColor(mark.colour))
             painter.drawText(corner, mark.text)
             continue
+        if isinstance(mark, Stroke):
+            _draw(painter, corner, mark)
+            continue
         area = QRectF(corner, QSizeF(mark.width, mark.height) * DOTS_PER_POINT)
         if isinstance(mark.fill, str):
             painter.fillRect(area, QColor(mark.fill))
         else:
             painter.drawImage(area, mark.fill)
+
+
+def _draw(painter: QPainter, corner: QPointF, stroke: Stroke) -> None:
+    points = [corner + QPointF(*point) * DOTS_PER_POINT for point in stroke.points]
+    style = Qt.PenStyle.DashLine if stroke.is_dashed else Qt.PenStyle.SolidLine
+    painter.setPen(QPen(QColor(stroke.colour), stroke.width * DOTS_PER_POINT, style, Qt.PenCapStyle.FlatCap))
+    if stroke.fill:
+        painter.setBrush(QColor(stroke.fill))
+        painter.drawPolygon(points)
+    else:
+        painter.drawPolyline(points)
+
+
+def paint_pages(document: Document, device: QPagedPaintDevice, monitor: Monitor, numbers: Sequence[int] = ()) -> None:
+    """All, or those with these numbers. On smaller paper they are scaled to fit."""
+    pages = [page for number, page in enumerate(document.pages, 1) if not numbers or number in numbers]
+    sides = (device.width() / document.width, device.height() / document.height)
+    scale = device.logicalDpiX() / 72
+    scale = (min(sides) if min(sides) < 0.99 * scale else scale) / DOTS_PER_POINT
+    painter = QPainter()
+    if not painter.begin(device):
+        raise refuse((), "The printer, or its file, cannot be opened.")
+    try:
+        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+        painter.scale(scale, scale)
+        for index, page in enumerate(pages):
+            monitor.report(index / len(pages))
+            if index and not device.newPage():
+                raise refuse((), f"Page {index + 1} could not be made.")
+            paint(painter, page)
+    finally:
+        painter.end()
 
 
 def written(document: Document, monitor: Monitor) -> bytes:
@@ -39,11 +75,5 @@ def written(document: Document, monitor: Monitor) -> bytes:
     writer.setResolution(72 * DOTS_PER_POINT)
     writer.setPageSize(QPageSize(QSizeF(document.width, document.height), QPageSize.Unit.Point))
     writer.setPageMargins(QMarginsF())
-    with QPainter(writer) as painter:
-        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
-        for index, page in enumerate(document.pages):
-            monitor.report(index / len(document.pages))
-            if not painter.isActive() or (index and not writer.newPage()):
-                raise refuse((), f"Page {index + 1} of the PDF could not be made.")
-            paint(painter, page)
+    paint_pages(document, writer, monitor)
     return bytes(buffer.data().data())

@@ -52,6 +52,7 @@ def _fill(package: Package, styles: Styles, placeholders: Placeholders) -> None:
     printed = {use.name for use in every if use.is_printed}
     if faults := list(survey.misuses(every, placeholders)) or omissions(placeholders, printed):
         raise BudgetError(*(Problem((), fault) for fault in faults))
+    placeholders.allow_for(printed)
     layouts = {tab.name.casefold(): survey.layout_of(tab, uses[tab.name], placeholders) for tab in package.tabs}
     for tab in package.tabs:
         rows = moving.repeat_rows(tab, layouts)

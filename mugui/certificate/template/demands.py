@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mugui.certificate.content.blocks import Entry, Figure, ResultTable
+from mugui.certificate.content.blocks import Entry, Paragraph, ResultTable
 from mugui.certificate.template.placeholders import Placeholders, covered, input_keys
 from mugui.expressions.units import printed_unit, uncertainty_unit
 from mugui.problems import listed
@@ -19,6 +19,7 @@ _FIGURES = {
     "high": "the upper end of an unsymmetric interval",
     "note": "the mark of a result's note, such as that its uncertainty was raised to the CMC",
 }
+_RESERVATIONS = {"limitation": "the limitation", "outside_scope": "the results outside the accredited scope"}
 _DECISION = {
     "lower_limit": "the lower limit",
     "upper_limit": "the upper limit",
@@ -45,6 +46,11 @@ def _demands(placeholders: Placeholders, used: set[str]) -> Iterator[Demand]:
     yield "the sentence about the uncertainty", "uncertainty section.uncertainty"
     if any(row.statement.cmc_applied for row in rows):
         yield "the note that explains the CMC mark", "results section.results"
+    if "tests" in sections or sum(isinstance(each, Paragraph) for each in sections["results"].blocks) > 1:
+        yield "the job's own tests, failed checks and points without a verdict", "results section.results"
+    for block in sections["summary"].blocks if "summary" in sections else ():
+        if isinstance(block, Entry) and (key := block.key.partition(".")[0]) in _RESERVATIONS:
+            yield _RESERVATIONS[key], f"{key} conformity summary section.conformity section.summary"
     if any(table.heading for table in tables):
         yield "the section, or whether results are as found or as left", "table.heading row.section"
     if "remarks" in sections:
@@ -53,19 +59,12 @@ def _demands(placeholders: Placeholders, used: set[str]) -> Iterator[Demand]:
         if isinstance(block, Entry):
             yield "the amendment", f"amendment {block.key} section.amendment"
     states_verdict = "conformity" in sections and not used.isdisjoint(
-        ("row.verdict", "as-found", "as-left", "conformity", "section.conformity")
+        ("row.verdict", "as-found", "as-left", "conformity", "section.conformity", "summary", "section.summary")
     )
     if states_verdict:
         yield "the decision rule", "conformity section.conformity"
     wanted = _FIGURES | (_DECISION if states_verdict else {})
-    # Where these differ from row to row, the sentence refers to the table for them.
-    seen: dict[object, set[object]] = {}
-    for row in rows:
-        note = str(row.cells.get("note", "")).partition(")")
-        quoted = _COVERAGE if row.statement.method == "gum" else ["probability"]
-        figures = tuple(each if isinstance(each := row.cells.get(key), Figure) else None for key in quoted)
-        seen.setdefault(note[0] if note[1] else "", set()).add(figures)
-    if any(len(figures) > 1 for figures in seen.values()):
+    if placeholders.coverage_varies and "row.note" not in used:
         wanted |= _COVERAGE
     for table in tables:
         yield from ((wanted[each.key], f"row.{each.key}") for each in table.columns if each.key in wanted)
@@ -84,6 +83,6 @@ def _names_and_units(table: ResultTable, has_many: bool, used: set[str]) -> Iter
             yield "the unit of the uncertainty, which is not the result's", "row.U_unit column.U"
     for alias in input_keys(table):
         if "row.input1" in used:
-            yield "one of the inputs that are shown", f"row.{alias}"
+            yield "one of the figures that are shown", f"row.{alias} row.more"
         if f"row.{alias}" in used:
             yield f"the name and unit of {{{{row.{alias}}}}}", f"column.{alias}"

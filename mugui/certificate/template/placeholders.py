@@ -1,10 +1,21 @@
 """What each placeholder stands for."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from functools import cached_property
 
 from mugui.certificate.content import details
-from mugui.certificate.content.blocks import Block, Entry, Figure, Paragraph, ResultRow, ResultTable, Section, Signature
+from mugui.certificate.content.blocks import (
+    Block,
+    Entry,
+    Figure,
+    ResultRow,
+    ResultTable,
+    Signature,
+    Verdict,
+    in_words,
+)
+from mugui.certificate.content.results import ACCEPTANCE, LIMITS
 from mugui.certificate.content.stated import all_stated
 from mugui.certificate.issue import Issue
 from mugui.certificate.template.references import Copy
@@ -13,7 +24,8 @@ from mugui.expressions.units import printed_unit, uncertainty_unit
 PLACEHOLDER = re.compile(r"\{\{\s*([^{}]*?)\s*\}\}")
 OF_A_TABLE = ("table.", "column.", "row.")
 _NUMBERED_INPUTS = 9
-_NOT_PRINTED = ("logo", "template", "paper", "language")
+_SYMBOLS = {"k": "k = {}", "dof": "ν = {}", "probability": "{} %"}
+_NOT_PRINTED = ("logo", "template", "paper", "language", "plots")
 Value = Figure | str
 
 
@@ -22,11 +34,10 @@ def text_of(value: Value) -> str:
 
 
 def _line(block: Block) -> str:
-    return f"{block.label}: {block.text}" if isinstance(block, Entry) else getattr(block, "text", "")
-
-
-def _prose(section: Section) -> str:
-    return "\n".join(_line(block) for block in section.blocks if isinstance(block, Entry | Paragraph))
+    if not isinstance(block, Entry):
+        return getattr(block, "text", "")
+    more = block.count if isinstance(block, Verdict) else block.function if isinstance(block, Signature) else ""
+    return f"{block.label}: {block.text}" + f" ({more})" * bool(more)
 
 
 def input_keys(table: ResultTable) -> dict[str, str]:
@@ -38,15 +49,35 @@ def input_keys(table: ResultTable) -> dict[str, str]:
 class Placeholders:
     def __init__(self, issue: Issue) -> None:
         self.certificate = certificate = issue.certificate
-        self.tables = [each for part in certificate.sections for each in part.blocks if isinstance(each, ResultTable)]
+        self.tables = certificate.results
         self.general = dict(_general(issue))
-        self._quantities = {id(each.statement): each.quantity for each in all_stated(*issue.evaluations)}
+        self._quantities = {
+            id(each.statement): issue.words.own(each.quantity) for each in all_stated(*issue.evaluations)
+        }
         self._keys = {
             *issue.words.texts["columns"],
             *(column.key for table in self.tables for column in table.columns),
             *(f"input{number + 1}" for number in range(_NUMBERED_INPUTS)),
         }
+        self.in_note: list[str] = []
+        """Figures that the template has no column for, and that a row's note therefore gives."""
+        self._printed: Collection[str] = ()
         self.known = {*self.general, *self.at(Copy(0, 0, 0))}
+
+    @cached_property
+    def coverage_varies(self) -> bool:
+        """Whether a sentence refers to the table for k or the probability."""
+        seen: dict[object, set[object]] = {}
+        for row in (row for table in self.tables for row in table.rows):
+            note = str(row.cells.get("note", "")).partition(")")
+            quoted = _SYMBOLS if row.statement.method == "gum" else ["probability"]
+            figures = tuple(each if isinstance(each := row.cells.get(key), Figure) else None for key in quoted)
+            seen.setdefault(note[0] if note[1] else "", set()).add(figures)
+        return any(len(figures) > 1 for figures in seen.values())
+
+    def allow_for(self, printed: Collection[str]) -> None:
+        self._printed = covered(set(printed))
+        self.in_note = [key for key in _SYMBOLS if self.coverage_varies and f"row.{key}" not in printed]
 
     def at(self, copy: Copy) -> dict[str, Value]:
         found: dict[str, Value] = dict(self.general)
@@ -69,6 +100,8 @@ class Placeholders:
     def _of_row(self, table: ResultTable, row: ResultRow) -> dict[str, Value]:
         cells = dict(row.cells) | {alias: row.cells[key] for alias, key in input_keys(table).items()}
         cells["quantity"] = cells.get("quantity") or self._quantities.get(id(row.statement), row.statement.name)
+        figures = (_SYMBOLS[key].format(own.text) for key in self.in_note if isinstance(own := cells.get(key), Figure))
+        cells["note"] = " ".join([text_of(cells.get("note", "")), ", ".join(figures)]).strip()
         for name, keys in _JOINED.items():
             parts = [
                 cells[key] for key in keys if key in cells and (name != "spread" or isinstance(cells[key], Figure))
@@ -77,8 +110,15 @@ class Placeholders:
         if "point" in row.cells or "quantity" not in row.cells:
             cells["name"] = " / ".join(text_of(row.cells[key]) for key in _JOINED["name"] if key in row.cells)
         found: dict[str, Value] = {f"row.{key}": cells.get(key, "") for key in (*self._keys, *_JOINED)}
-        unit = row.statement.unit
+        unit, aliases = row.statement.unit, {key: alias for alias, key in input_keys(table).items()}
+        more = (
+            f"{' '.join(each.heading.split())}: {text_of(row.cells[each.key])}"
+            for each in table.columns
+            if each.key in (*aliases, "corrections", *ACCEPTANCE)
+            if f"row.{each.key}" not in self._printed and f"row.{aliases.get(each.key)}" not in self._printed
+        )
         return found | {
+            "row.more": ";  ".join(more),
             "row.unit": printed_unit(unit),
             "row.U_unit": uncertainty_unit(unit),
             "row.own_unit": row.cells.get("unit", ""),
@@ -86,7 +126,7 @@ class Placeholders:
         }
 
 
-_JOINED = {"name": ("point", "quantity"), "spread": ("U", "low", "high"), "limits": ("lower_limit", "upper_limit")}
+_JOINED = {"name": ("point", "quantity"), "spread": ("U", "low", "high"), "limits": LIMITS, "acceptance": ACCEPTANCE}
 """Columns that stand for whichever of these a table has."""
 
 
@@ -110,12 +150,10 @@ def _general(issue: Issue) -> Iterator[tuple[str, str]]:
         yield key, issue.budget.certificate.text(key).strip()
     sections = (*certificate.sections, certificate.record)
     for section in sections:
-        prose = _prose(section)
-        yield from (
-            (section.key, prose),
-            (f"section.{section.key}", prose),
-            (f"heading.{section.key}", section.heading),
-        )
+        yield f"heading.{section.key}", section.heading
+        for key in filter(None, (section.key, section.part_of)):
+            own = (block for each in sections if key in (each.key, each.part_of) for block in in_words(each))
+            yield from dict.fromkeys((key, f"section.{key}"), "\n".join(map(_line, own))).items()
     entries = [block for section in sections for block in section.blocks if isinstance(block, Entry)]
     for entry in entries:
         key = entry.key.partition(".")[0]
@@ -125,6 +163,10 @@ def _general(issue: Issue) -> Iterator[tuple[str, str]]:
         # An included budget's own details have keys such as procedure.2.
         same = [each for each in entries if each.key.partition(".")[0] == key]
         yield key, "\n".join(_line(each) if key == "standard" else each.text for each in same)
+    yield (
+        "failing",
+        "\n".join(f"{each.label}: {each.count}" for each in entries if isinstance(each, Verdict) and each.count),
+    )
     draft = certificate.draft
     yield from {
         "title": certificate.title,

@@ -15,8 +15,12 @@ def _build(host: Host) -> Page:
     return CertificatePage(host)
 
 
+def _page(host: Host) -> "CertificatePage":
+    return cast("CertificatePage", host.show_workspace(WORKSPACE.title))
+
+
 def _export(host: Host) -> None:
-    cast("CertificatePage", host.show_workspace(WORKSPACE.title)).offer_export()
+    _page(host).offer_export()
 
 
 WORKSPACE = Workspace(
@@ -24,6 +28,9 @@ WORKSPACE = Workspace(
     "certificate-outline",
     50,
     _build,
-    (Command(FILE, 3, "&Export certificate…", _export, "Ctrl+E", icon="export-variant", on_toolbar="Export"),),
+    (
+        Command(FILE, 3, "&Export certificate…", _export, "Ctrl+E", icon="export-variant", on_toolbar="Export"),
+        Command(FILE, 3, "&Print certificate…", lambda host: _page(host).print(), "Ctrl+P"),
+    ),
     shows=lambda place: place[:1] == (Contents.certificate,),
 )

@@ -6,7 +6,7 @@ from itertools import permutations
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from mugui.certificate.content import details
 from mugui.document.views import Contents
@@ -21,7 +21,7 @@ from mugui.gui.widgets.layouts import button, caption, column, form, label, row,
 from mugui.laboratory.details import save_laboratory
 from mugui.problems import Place
 
-_GROUPS = ("Certificate", "Item", "Calibration", "Issue", "Laboratory", "Amendment")
+_GROUPS = ("Certificate", "Item", "Calibration", "Issue", "Remarks", "Laboratory", "Amendment")
 _FILE_FIELDS = {"picture": LogoField, "file": TemplateField, "files": IncludeField}
 _LANGUAGES = details.LANGUAGES | {
     f"{first},{second}": f"{details.LANGUAGES[first]} and {details.LANGUAGES[second]}"
@@ -36,12 +36,15 @@ class CertificateForm(QWidget):
         self.fields: dict[str, QWidget] = {}
         self.keep_button = button("Keep for new budgets", self._keep_laboratory)
         self.apply_button = button("Use the kept details", self._apply_laboratory)
+        self.translate_button = QPushButton("Translate the budget's texts…")
         layout = form()
         for group in _GROUPS:
             layout.addRow(heading := label(group, bold=True, scale=1.15))
             heading.setContentsMargins(0, 10 * bool(self.fields), 0, 2)
             for field in (each for each in details.FIELDS if each.group == group):
                 layout.addRow(caption(field.label, editor := self._editor(field)), editor)
+                if field.kind == "language":
+                    layout.addRow("", self.translate_button)
             if group == "Laboratory":
                 layout.addRow(row(None, self.keep_button, self.apply_button))
         layout.setContentsMargins(4, 0, 10, 8)

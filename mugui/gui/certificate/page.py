@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QEvent, QTimer, QUrl
+from PySide6.QtCore import QEvent, Qt, QTimer, QUrl
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
@@ -16,6 +16,7 @@ from mugui.document.places import problem_text
 from mugui.gui.certificate.form import CertificateForm
 from mugui.gui.certificate.pages import PageView
 from mugui.gui.certificate.proof import Press, Proof
+from mugui.gui.certificate.translating import TranslateDialog
 from mugui.gui.shell import preferences
 from mugui.gui.shell.waiting import attempt, choose_target
 from mugui.gui.shell.workers import Worker
@@ -45,7 +46,10 @@ class CertificatePage(Page):
             suffix: button(text, partial(self._write, suffix), icon, f"Export as {export.FORMATS[suffix]} ({suffix})")
             for suffix, (text, icon) in _BUTTONS.items()
         }
-        right = column(row((self.state, 1), *self.buttons.values()), self.notes, (self.pages, 1))
+        self.print_button = button("P&rint…", self.print, "printer-outline")
+        self.form.translate_button.clicked.connect(self._translate)
+        self._proof: Proof | None = None
+        right = column(row((self.state, 1), *self.buttons.values(), self.print_button), self.notes, (self.pages, 1))
         parts = split("certificate", (self.form, 450), (holding(right), 810))
         parts.setStretchFactor(1, 1)
         self.setLayout(column(parts, margin=8))
@@ -111,6 +115,7 @@ class CertificatePage(Page):
 
     def _take_proof(self, proof: Proof) -> None:
         self.pages.show_document(proof.document)
+        self._proof = proof
         count, template = len(proof.document.pages), self._shown.certificate.template
         if proof.shortcomings:
             self._show_state("A draft, because:", colours().caution)
@@ -144,6 +149,22 @@ class CertificatePage(Page):
 
     def _follow_link(self, link: QUrl) -> None:
         self.host.go_to(self._linked[int(link.fragment())])
+
+    def _translate(self) -> None:
+        if self._proof:
+            dialog = TranslateDialog(self, self.session, self._proof.texts, self._proof.languages)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.open()
+
+    def print(self) -> None:
+        from mugui.gui.dialogs.printing import FAILURE, print_pages
+
+        budget = self.session.located_budget
+        self._worker.cancel()
+        job = partial(self._press.issue, budget, self.session.sampling)
+        for issue in attempt(self, "Computing the certificate…", FAILURE, job, budget):
+            print_pages(self.host, issue.certificate)
+        self._follow()
 
     def _write(self, suffix: str) -> None:
         """From the budget as it stands, so that pages which are out of date are never written."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from mugui.certificate.content.results import LIMITS
 from mugui.certificate.content.shortcomings import Shortcoming, shortcomings
 from mugui.certificate.content.wording import load_wording
 from mugui.certificate.issue import Issue, evaluate_as_far_as_possible, prepare_issue
@@ -14,6 +15,8 @@ from mugui.evaluation.evaluate import Evaluation
 from mugui.methods.montecarlo.results import Sampling
 from mugui.progress import Monitor
 
+_NO_SOURCE = "Enter the source of the limits: ISO/IEC 17025 (7.8.6.2) asks for it beside a verdict."
+
 
 @dataclass(frozen=True)
 class Proof:
@@ -21,6 +24,9 @@ class Proof:
     shortcomings: Sequence[Shortcoming]
     """In the window's language."""
     notices: Sequence[str]
+    texts: Sequence[str]
+    """The budget's own, which could be translated."""
+    languages: Sequence[str]
 
 
 class Press:
@@ -33,7 +39,11 @@ class Press:
         """Also of a job that is not finished."""
         issue = self._issue(budget, sampling, monitor)
         document = lay_out(issue.certificate, Monitor(monitor.is_cancelled))
-        return Proof(document, list(shortcomings(issue.evaluations, load_wording())), issue.notices)
+        has_limits = any(row.cells.keys() & LIMITS for table in issue.certificate.results for row in table.rows)
+        is_named = any(each.budget.certificate.specification for each in issue.evaluations)
+        notices = [_NO_SOURCE] * (has_limits and not is_named) + issue.notices
+        lacking = list(shortcomings(issue.evaluations, load_wording()))
+        return Proof(document, lacking, notices, list(issue.words.asked), issue.words.languages)
 
     def issue(self, budget: Budget, sampling: Sampling, monitor: Monitor) -> Issue:
         issue = self._issue(budget, sampling, monitor)

@@ -3,7 +3,7 @@
 from mugui.document.budget import Budget
 from mugui.document.jobs import read_columns, read_inputs
 from mugui.document.views import BenchEntry, Contents, InputEntry, Point
-from mugui.gui.shell.workspace import Host, Page, Workspace
+from mugui.gui.shell.workspace import FILE, Command, Host, Page, Workspace
 from mugui.problems import Place
 
 
@@ -11,6 +11,12 @@ def _build(host: Host) -> Page:
     from mugui.gui.measure.page import MeasurePage
 
     return MeasurePage(host)
+
+
+def _print_form(host: Host) -> None:
+    from mugui.gui.dialogs.printing import print_bench_form
+
+    print_bench_form(host)
 
 
 def _is_reading(place: Place) -> bool:
@@ -32,6 +38,7 @@ WORKSPACE = Workspace(
     "ruler",
     40,
     _build,
+    (Command(FILE, 3, "Print a &blank bench sheet…", _print_form),),
     shows=_is_reading,
     opens=_has_readings_to_take,
 )

@@ -1,0 +1,94 @@
+"""The bench sheet, blank, for work away from the workstation. It is laid out as a certificate is."""
+
+from collections.abc import Iterator
+
+from mugui.certificate.content import details
+from mugui.certificate.content.bilingual import joined
+from mugui.certificate.content.blocks import (
+    Block,
+    Certificate,
+    Column,
+    Entry,
+    Paragraph,
+    Row,
+    Section,
+    Signature,
+    TextTable,
+)
+from mugui.certificate.content.results import heading_with_unit
+from mugui.certificate.content.wording import Wording, wording_for
+from mugui.document import bench_sheet
+from mugui.document.budget import Budget
+from mugui.document.places import point_label
+from mugui.document.standard import shown
+from mugui.document.views import DOWN, UP, Contents, Details
+from mugui.expressions.units import printed_unit
+from mugui.problems import refuse
+
+_DETAILS = (Details.customer, Details.item, Details.serial, Details.calibrated, Details.conditions)
+_BLANK = "_" * 44
+_MOST_UPRIGHT = 6
+"""With more columns, the paper is turned."""
+
+
+def bench_form(budget: Budget) -> Certificate:
+    words = wording_for(budget.certificate).translating([budget])
+    first = _form(budget, words.first)
+    return joined(first, _form(budget, words.second)) if words.second else first
+
+
+def _form(budget: Budget, words: Wording) -> Certificate:
+    has_stages, table = any(point.is_as_left for point in budget.points), budget.certificate
+    blocks = [
+        (block, as_left)
+        for as_left in (False, True)[: 1 + has_stages]
+        for block in bench_sheet.blocks_of(budget, as_left)
+        if block.headings
+    ]
+    if not any(block.order for block, _ in blocks):
+        raise refuse((Contents.bench,), "This budget takes no readings, so it has no bench sheet.")
+    entries = (Entry(key, words(f"details.{key}"), table.text(key).strip() or _BLANK) for key in _DETAILS)
+    sections = [Section("item", words("headings.item"), tuple(entries))]
+    for block, as_left in blocks:
+        heading = " · ".join([words.own(block.title), *[words("stages.as-left")] * as_left])
+        sections.append(Section("block", heading, tuple(_blocks(budget, block, words))))
+    signature = Signature("technician", words("bench.read_by"), table.technician or " ", words("bench.caption"))
+    return Certificate(
+        title=words("bench.title"),
+        subject="",
+        identity=words.own(budget.title) or words("bench.title"),
+        page_numbering=words("certificate.page", page="{page}", pages="{pages}"),
+        paper=details.chosen(table.paper, details.PAPERS),
+        draft=None,
+        sections=(*sections, Section("authorisation", words("certificate.signature"), (signature,))),
+        record=Section("record", "", ()),
+        end=words("bench.end"),
+        languages=words.languages,
+        item=table.serial and words("certificate.serial", serial=table.serial[:60]),
+        is_landscape=max(len(block.headings) for block, _ in blocks) > _MOST_UPRIGHT,
+    )
+
+
+def _blocks(budget: Budget, block: bench_sheet.Block, words: Wording) -> Iterator[Block]:
+    if block.instruction:
+        yield Paragraph(words.own(block.instruction))
+    columns = [Column("point", words("columns.point") * bool(block.points), False)]
+    for index, each in enumerate(block.headings):
+        title = heading_with_unit(words.own(each.title), printed_unit(each.unit), words)
+        arrow = {UP: " ↓", DOWN: " ↑"}.get(each.order, "")  # The way down the page in which it is filled in.
+        columns.append(
+            Column(str(index), each.label or title + arrow, True, title.replace("\n", " ") * bool(each.label))
+        )
+    rows = []
+    for line in block.lines:
+        cells = {
+            str(index): "" if spot and not line.is_passed_over else words("formats.nothing")
+            for index, spot in enumerate(line.spots)
+        }
+        for index, value in enumerate(line.planned):
+            cells[str(index)] = "; ".join(map(shown, value)) if isinstance(value, tuple) else shown(value)
+        rows.append(Row({"point": words.own(line.label), **cells}))
+    yield TextTable("", tuple(columns), tuple(rows), is_form=True)
+    for index in block.points:
+        if instruction := budget.point(index).instruction:
+            yield Paragraph(f"{point_label(budget, index)}: {words.own(instruction)}")

@@ -1,0 +1,67 @@
+"""The budget's own texts that the certificate prints, with a column for each of its languages."""
+
+from collections.abc import Sequence
+
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QDialog, QWidget
+
+from mugui.certificate.content.details import LANGUAGES
+from mugui.certificate.content.wording import terms
+from mugui.document.budget import Budget
+from mugui.document.views import Contents
+from mugui.gui.editors import cell_text
+from mugui.gui.editors.tables import BudgetTable, NotEditable
+from mugui.gui.shell.session import Session
+from mugui.gui.widgets.layouts import button, column, label, row
+from mugui.gui.widgets.sheet import Sheet
+from mugui.gui.widgets.sheet_model import Cell, Change, Column
+from mugui.text.numbers import DecimalSign
+
+
+class _Translations(BudgetTable):
+    has_blank_row = False
+
+    def __init__(self, session: Session, texts: Sequence[str], languages: Sequence[str]) -> None:
+        super().__init__(session)
+        self._texts, self._languages = texts, languages
+        self.columns = [Column("In the budget", 0), *(Column(LANGUAGES[each], 0) for each in languages)]
+
+    def rows_in(self, budget: Budget) -> int:
+        return len(self._texts)
+
+    def with_row(self, budget: Budget, row: int) -> Budget:
+        raise NotEditable
+
+    def stored_cell(self, row: int, column: int) -> Cell:
+        text, language = self._texts[row], self._languages[column - 1]
+        if not column:
+            return Cell("", text, False)
+        own = self.session.budget.translations.table(language).text(text)
+        return Cell(own, "" if own else terms(language).get(text, text))
+
+    def with_cell(self, budget: Budget, change: Change, decimal: DecimalSign | None) -> Budget:
+        row, column, words = change
+        if not column:
+            raise NotEditable
+        place = Contents.translations, self._languages[column - 1]
+        budget = budget.put((*place, self._texts[row]), cell_text.words(words.strip()))
+        budget = budget.put(place, budget.at(place) or None)
+        return budget.put(place[:1], budget.translations or None)
+
+
+class TranslateDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session, texts: Sequence[str], languages: Sequence[str]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Translate the budget's texts")
+        self.sheet = Sheet(_Translations(session, texts, languages), "Translations")
+        QShortcut(QKeySequence(QKeySequence.StandardKey.Paste), self.sheet, self.sheet.paste)
+        close = button("Close", self.accept)
+        close.setAutoDefault(False)
+        hint = label("What stands in grey is printed unless you type over it.", muted=True)
+        self.setLayout(column((self.sheet, 1), row(hint, None, close), margin=10))
+        self.resize(960, 520)
+        self.sheet.go_to(0, 1)
+
+    def done(self, result: int) -> None:
+        self.sheet.finish_editing()
+        super().done(result)

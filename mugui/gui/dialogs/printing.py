@@ -1,0 +1,45 @@
+"""Prints laid-out pages. The system's dialog also offers a PDF file."""
+
+from functools import partial
+
+from PySide6.QtCore import QSizeF
+from PySide6.QtGui import QPageLayout, QPageSize
+from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+from PySide6.QtWidgets import QDialog
+
+from mugui.certificate.content.bench_form import bench_form
+from mugui.certificate.content.blocks import Certificate
+from mugui.certificate.pdf.layout import lay_out
+from mugui.certificate.pdf.painting import paint_pages
+from mugui.gui.shell.waiting import attempt
+from mugui.gui.shell.workspace import Host
+from mugui.gui.widgets.dialogs import warn
+
+FAILURE = "Nothing was printed."
+
+
+def print_pages(host: Host, content: Certificate) -> None:
+    for document in attempt(host, "Laying out the pages…", FAILURE, partial(lay_out, content)):
+        if document.obstacle:
+            warn(host, document.obstacle)
+            return
+        printer, sides = QPrinter(QPrinter.PrinterMode.HighResolution), sorted((document.width, document.height))
+        printer.setDocName(document.title)
+        printer.setFullPage(True)
+        printer.setPageSize(QPageSize(QSizeF(*sides), QPageSize.Unit.Point))
+        if content.is_landscape:
+            printer.setPageOrientation(QPageLayout.Orientation.Landscape)
+        dialog = QPrintDialog(printer, host)
+        dialog.setMinMax(1, len(document.pages))
+        if dialog.exec() == QDialog.DialogCode.Accepted:
+            numbers = [each for each in range(1, len(document.pages) + 1) if printer.pageRanges().contains(each)]
+            if attempt(host, "Printing…", FAILURE, partial(paint_pages, document, printer, numbers=numbers)):
+                host.session.told.emit(f"Printed to {printer.outputFileName() or printer.printerName()}")
+        dialog.deleteLater()
+
+
+def print_bench_form(host: Host) -> None:
+    host.finish_editing()
+    budget = host.session.budget
+    for form in attempt(host, "Making the bench sheet…", FAILURE, lambda _: bench_form(budget), budget):
+        print_pages(host, form)
