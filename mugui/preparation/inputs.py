@@ -73,6 +73,11 @@ class _Outline(NamedTuple):
     """Those that it has of the figures that any family takes."""
 
 
+def unit_of_key(key: str) -> str:
+    """Of a figure that is not in the input's own unit."""
+    return "dB" if key.endswith("_db") else ""
+
+
 def threshold_input(budget: Budget, name: str) -> str | None:
     """The input that this one names as its threshold."""
     other = budget.input(name).text(InputEntry.threshold).strip()
@@ -217,7 +222,7 @@ class PointInputs(Scope):
             return written
         self._specifying.add(name)
         with cells.at(self._place(name, key), written):
-            return self.plain(written, "dB" if key.endswith("_db") else "")
+            return self.plain(written, unit_of_key(key))
 
     def _outline(self, name: str) -> _Outline:
         if not is_name(name):

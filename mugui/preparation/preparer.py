@@ -76,6 +76,11 @@ class Preparer:
         with self._lock:
             return self._inputs.with_results(stated_at, lambda: findings_at(self._inputs.at(index)))
 
+    def scope(self, index: int, stated_at: Callable[[int], Mapping[str, Printed]]) -> PointInputs:
+        """A point's names, for one thread that goes through an evaluated budget's formulas again."""
+        self._inputs.stated_at = stated_at
+        return self._inputs.at(index)
+
     def _prepare(self, scope: PointInputs) -> Preparation:
         budget, entry, problems = self.budget, scope.point, list[Problem]()
         built, clusters, measurands = None, [], {}

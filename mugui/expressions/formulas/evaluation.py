@@ -314,14 +314,14 @@ def _look_up(node: LookUp, parts: Sequence[Function]) -> Function:
 
 
 @cache
-def _reference_program(function: str, count: int) -> tuple[Program, int, list[tuple[str, Range, int]]]:
+def reference_program(function: str, count: int) -> tuple[Program, int, list[tuple[str, Range, int]]]:
     builder = Builder(count)
     slot = builder.add(Call(function, tuple(Name(str(i)) for i in range(count))), {str(i): i for i in range(count)})
     return builder.program(), slot, builder.ranges
 
 
 def _reference(function: str, arguments: Sequence[Any], names: Names) -> float:
-    program, slot, ranges = _reference_program(function, len(arguments))
+    program, slot, ranges = reference_program(function, len(arguments))
     values = program.values([float(numbers(each, None)) for each in arguments])
     for name, each, at in ranges:
         each.check(name, values[at], names.notify)

@@ -34,6 +34,8 @@ class Formula:
     is_bare: bool
     """Whether its value comes from no unit, and so is taken to be in the one that is asked for."""
     run: Function
+    node: Node
+    """With the conversions built in."""
 
 
 def formula_for(node: Node, text: str, names: Names, unit: str, use: Use) -> Formula:
@@ -89,7 +91,8 @@ def _converted(node: Node, text: str, names: Names, unit: str, use: Use, convert
             converted = _on_scale(converter, measured, scales.as_difference(own) if use == "width" else own, use)
         elif found.symbols or not own.dimension:
             converted = affine(converted, factor_between(found, own, use != "width"))
-    return Formula(found, not (has_units or is_ratio), _noticing(compiled(converted, text, names), converter.notices))
+    run = _noticing(compiled(converted, text, names), converter.notices)
+    return Formula(found, not (has_units or is_ratio), run, converted)
 
 
 def _on_scale(converter: FormulaConverter, measured: Measured, own: Unit, use: Use) -> Node:

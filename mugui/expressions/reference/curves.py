@@ -16,6 +16,8 @@ from mugui.paths import RESOURCES
 
 _ORDERS = 3
 """The GUM's second-order terms need the third derivative."""
+CURVES: "dict[str, tuple[Curve, int]]" = {}
+"""By operation, its curve and the order of its derivative, which is -1 for the inverse."""
 
 
 @cache
@@ -63,7 +65,7 @@ class Curve:
         self.rises_from = self.low if rises_from is None else rises_from
 
     def __call__(self, t: Any, order: int = 0) -> Any:
-        pieces = self._of_order(order)
+        pieces = self.of_order(order)
         if isinstance(t, float):
             return float(next((piece for piece in pieces if t <= piece.high), pieces[-1])(t))
         t = np.asarray(t, float)
@@ -84,15 +86,16 @@ class Curve:
         """`name`, its derivatives `name_1` and so on, and `name_inverse`."""
         names = [name, *(f"{name}_{order}" for order in range(1, _ORDERS + 1))]
         slopes = [*(f"{each}(a)" for each in names[1:]), "ln(-1)"]
+        CURVES.update({each: (self, order) for order, each in enumerate([f"{name}_inverse", *names], -1)})
         found = {
             each: _operation(partial(self, order=order), slope, cache(partial(self._turning_points, order)))
             for order, (each, slope) in enumerate(zip(names, slopes, strict=True))
         }
         return found | {f"{name}_inverse": _operation(self.inverse, f"1/{name}_1({name}_inverse(a))", tuple)}
 
-    def _of_order(self, order: int) -> Sequence[Piece]:
+    def of_order(self, order: int) -> Sequence[Piece]:
         if order not in self._pieces:
-            self._pieces[order] = [piece.derivative() for piece in self._of_order(order - 1)]
+            self._pieces[order] = [piece.derivative() for piece in self.of_order(order - 1)]
         return self._pieces[order]
 
     @cached_property

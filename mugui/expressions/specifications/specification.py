@@ -61,7 +61,7 @@ def units_in(text: str) -> list[str]:
 
 
 def _total(text: str, subject: Subject, use: Use) -> float:
-    if _is_one_formula(text, subject.unit, use):
+    if is_one_formula(text, subject.unit, use):
         try:
             return amounts.one_number(figure(text, subject, use), text)
         except TextError as error:
@@ -71,7 +71,7 @@ def _total(text: str, subject: Subject, use: Use) -> float:
 
 
 @lru_cache(maxsize=4096)
-def _is_one_formula(text: str, unit: str, use: Use) -> bool:
+def is_one_formula(text: str, unit: str, use: Use) -> bool:
     """Only as a whole can t_1 - t_2 be seen to be a difference. As a value, 20 °C is a point and 4 % is 0.04."""
     terms = terms_of(text)
     if use == "value":
@@ -175,7 +175,7 @@ def _as_meant(term: Amount | Formula, unit: str, names: Collection[str] | None) 
     return term
 
 
-def _as_read(term: Amount, text: str, subject: Subject, use: Use) -> Amount | Formula:
+def as_read(term: Amount, text: str, subject: Subject, use: Use) -> Amount | Formula:
     """Format 1 takes '2 g / m' for a product if g is an input. Where it cannot, the word after a number is a unit."""
     names, meant = subject.names, _as_meant(term, subject.unit, subject.units)
     if isinstance(meant, Formula) and is_format_1(meant.node, names):
@@ -215,7 +215,7 @@ class _Evaluation:
         if len(written) == 1 and isinstance(only := written[0], Formula):  # The usual case, without the bookkeeping.
             return self._signed(only, not self._is_position and only.sign > 0)
         terms = [
-            _as_read(term, self._text, subject, self._use) if isinstance(term, Amount) and term.products else term
+            as_read(term, self._text, subject, self._use) if isinstance(term, Amount) and term.products else term
             for term in written
         ]
         # 0.01*V + 0.002 grows with the size of V, but a span such as high - low needs its signs.
