@@ -64,6 +64,17 @@ class IssuedResult:
 
 
 @dataclass(frozen=True)
+class IssuedPoint:
+    """What was found at a point besides its results."""
+
+    name: str
+    status: str
+    verdict: str
+    failed_checks: Sequence[int]
+    """Their numbers, from 1."""
+
+
+@dataclass(frozen=True)
 class Record:
     version: str
     sampling: Sampling
@@ -73,6 +84,8 @@ class Record:
     """For each budget."""
     cells: Cells
     revision: int = REVISION
+    points: Sequence[Sequence[IssuedPoint]] | None = None
+    """For each budget. The first release did not record them, and had no checks or statuses."""
 
 
 def issued_results(evaluation: Evaluation) -> list[IssuedResult]:
@@ -92,6 +105,18 @@ def issued_results(evaluation: Evaluation) -> list[IssuedResult]:
         kind, trials = result.measurand.interval_for(method), result.mc.trials if result.mc else 0
         found.append(IssuedResult(statement.name + where, method, kind, trials, unrounded, texts))
     return found
+
+
+def issued_points(evaluation: Evaluation) -> list[IssuedPoint]:
+    return [
+        IssuedPoint(
+            f"Point {point.index + 1} {point.label}".rstrip(),
+            point.status,
+            point.verdict or "",
+            [check.row + 1 for check in point.failed_checks],
+        )
+        for point in evaluation.points
+    ]
 
 
 def snapshot(cell: SheetCell) -> Any:
@@ -118,6 +143,7 @@ def sealed(package: bytes, issue: Issue, monitor: Monitor) -> bytes:
         "sampling": {"trials": sampling.trials, "seed": sampling.seed, "digits": sampling.digits},
         "budgets": [file.dumps(evaluation.budget) for evaluation in issue.evaluations],
         "figures": [[asdict(each) for each in issued_results(evaluation)] for evaluation in issue.evaluations],
+        "points": [[asdict(each) for each in issued_points(evaluation)] for evaluation in issue.evaluations],
         "cells": {sheet.name: cells_of(sheet) for sheet in read_sheets(package, None, monitor) if sheet.is_visible},
     }
     encoded = base64.b64encode(zlib.compress(json.dumps(record).encode())).decode()
@@ -151,15 +177,21 @@ def _result(name: str, method: str, interval: str, trials: int, unrounded: Any, 
     return IssuedResult(str(name), str(method), str(interval), int(trials), figures, texts)
 
 
+def _point(name: str, status: str, verdict: str, failed_checks: Any) -> IssuedPoint:
+    return IssuedPoint(str(name), str(status), str(verdict), [int(each) for each in failed_checks])
+
+
 def _parsed(data: Any) -> Record:
     own = data["sampling"]
     settings = checked_settings((), own["trials"] or "adaptive", own["seed"], min(max(int(own["digits"]), 1), 3))
     figures = [[_result(**each) for each in part] for part in data["figures"]]
-    if not 0 < len(figures) == len(data["budgets"]):
+    points = [[_point(**each) for each in part] for part in data["points"]] if "points" in data else None
+    if not 0 < len(figures) == len(data["budgets"]) == len(figures if points is None else points):
         raise ValueError("each budget has its figures")
     cells = {str(name): dict(sheet) for name, sheet in data["cells"].items()}
     budgets = [str(text) for text in data["budgets"]]
-    return Record(str(data["version"]), settings.sampling, budgets, figures, cells, int(data.get("revision", 0)))
+    revision = int(data.get("revision", 0))
+    return Record(str(data["version"]), settings.sampling, budgets, figures, cells, revision, points)
 
 
 def is_sound(record: Record) -> bool:

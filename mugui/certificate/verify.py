@@ -13,10 +13,12 @@ from mugui.certificate.issue import evaluate_for_issue
 from mugui.certificate.record import (
     REVISION,
     Cells,
+    IssuedPoint,
     IssuedResult,
     Record,
     cells_of,
     is_sound,
+    issued_points,
     issued_results,
     prints_digests,
     read_record,
@@ -106,7 +108,8 @@ def verify(path: Path, monitor: Monitor = UNWATCHED) -> Verification:
     for index, (budget, issued) in enumerate(zip(budgets, record.figures, strict=True)):
         prefix = f"{budget.title or f'Budget {index + 1}'}: " if len(budgets) > 1 else ""
         try:
-            now = issued_results(evaluate_for_issue(budget, record.sampling, monitor.part(index, len(budgets))))
+            evaluation = evaluate_for_issue(budget, record.sampling, monitor.part(index, len(budgets)))
+            now = issued_results(evaluation)
         except BudgetError as error:  # The budget is still restored, so that the user can see why.
             is_identical = False
             differences.append(f"{prefix}It can no longer be computed: {error}")
@@ -116,6 +119,9 @@ def verify(path: Path, monitor: Monitor = UNWATCHED) -> Verification:
             differences.append(f"{prefix}{len(issued)} results were issued, and there are now {len(now)}.")
         for before, after in zip(issued, now, strict=False):
             differences += [prefix + line for line in _differences(before, after, record.sampling.digits)]
+        if record.points and (lines := list(_of_points(record.points[index], issued_points(evaluation)))):
+            is_identical = False
+            differences += [prefix + line for line in lines]
     sound = is_sound(record)
     confirmed = sound and prints_digests(sheets, record)
     return Verification(record, budgets, changed, differences, is_identical, sound, confirmed)
@@ -183,6 +189,19 @@ def _differences(issued: IssuedResult, now: IssuedResult, digits: int) -> Iterat
     for key in now.printed if issued.method == "gum" else ["verdict"]:
         if _as_printed(issued)[key] != _as_printed(now)[key]:
             yield f"{issued.name}: the printed {key} was {issued.printed.get(key)} and is now {now.printed[key]}."
+
+
+def _of_points(issued: Sequence[IssuedPoint], now: Sequence[IssuedPoint]) -> Iterator[str]:
+    if len(now) != len(issued):
+        yield f"{len(issued)} points were issued, and there are now {len(now)}."
+    for before, after in zip(issued, now, strict=False):
+        for subject, old, new in (
+            ("the status was", before.status, after.status),
+            ("the verdict was", before.verdict, after.verdict),
+            ("the list of failed checks was", *(", ".join(map(str, each.failed_checks)) for each in (before, after))),
+        ):
+            if old != new:
+                yield f"{before.name}: {subject} {old or 'none'} and is now {new or 'none'}."
 
 
 def _as_printed(result: IssuedResult) -> dict[str, object]:

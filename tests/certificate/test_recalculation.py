@@ -1,24 +1,26 @@
-"""LibreOffice, made to calculate the workbooks anew, against the engine."""
+"""LibreOffice, made to calculate the workbooks anew after their readings were changed, against the engine."""
 
 import math
 import os
+import re
 import shutil
 import subprocess
-from contextlib import closing
-from dataclasses import replace
+import zipfile
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import pytest
-from openpyxl import load_workbook
 
-from mugui.certificate.excel.cached import with_results
-from mugui.certificate.excel.formulas import InputCells, quotient_of
 from mugui.certificate.verify import verify
+from mugui.document.budget import Budget
 from mugui.document.file import load
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
-from tests.certificate.jobs import budget, exported, meter
-from tests.support import EXAMPLES, JOB_SAMPLES
+from mugui.paths import RESOURCES
+from mugui.text.workbook import packed, parts_of, read_sheets, sheet_paths
+from tests.certificate.jobs import budget, meter
+from tests.certificate.working_jobs import PROCEDURES, RULES, exported_working, with_rule
+from tests.support import EXAMPLES
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 ALWAYS_RECALCULATE = """<?xml version="1.0"?>
@@ -53,71 +55,236 @@ coverage.k = 2
 inputs.a = { distribution = "normal", u = 3 }
 inputs.b = { distribution = "normal", u = 1, dof = 8 }
 """
-JOBS = {path.stem: load(path) for path in sorted([*EXAMPLES.glob("*.mugui"), *JOB_SAMPLES.glob("*.mugui")])} | {
-    "awkward": budget(AWKWARD),
-    "predictive": budget(PREDICTIVE),
-    "cancelling": budget(CANCELLING),
-    "under-one-dof": budget('inputs.a = { distribution = "normal", u = 1, reliability = 0.8 }'),
-    "points": meter(3),
-    "two-rows": budget(TWO_ROWS),
-    "equal": budget("inputs.t.readings = [25.4, 25.4, 25.4]\ninputs.d.readings = [1, 2]"),
+TEMPLATES = {path.stem: load(path) for path in sorted((RESOURCES / "templates").glob("*.mugui"))}
+JOBS = (
+    TEMPLATES
+    | {f"example-{path.stem}": load(path) for path in sorted(EXAMPLES.glob("*.mugui"))}
+    | {f"rule-{name}": with_rule(text) for name, text in RULES.items()}
+    | PROCEDURES
+    | {
+        "awkward": budget(AWKWARD),
+        "predictive": budget(PREDICTIVE),
+        "cancelling": budget(CANCELLING),
+        "under-one-dof": budget('inputs.a = { distribution = "normal", value = 1, u = 1, reliability = 0.8 }'),
+        "points": meter(3),
+        "two-rows": budget(TWO_ROWS),
+        "equal": budget("inputs.t.readings = [25.4, 25.4, 25.4]\ninputs.d.readings = [1, 2]"),
+    }
+)
+UNCHANGED = [*TEMPLATES, *PROCEDURES, "awkward", "cancelling", "example-gum-h2-impedance", "rule-rss", "equal"]
+"""Those that are also calculated anew as they were issued."""
+WORDS = {"pass": "Pass", "fail": "Fail", "conditional-pass": "Conditional pass", "conditional-fail": "Conditional fail"}
+FLIPS = {
+    "multimeter": (("points", 1, "readings", "X"), 0.5),
+    "pressure-gauge-a": (("points", 0, "readings", "M1"), -0.9),
+    "torque-wrench": (("points", 2, "readings", "X"), 6.0),
+    "resistance-thermometer": (("bench", "insulation", "readings"), -1950.0),
 }
-TOTALS = {
-    "Combined standard uncertainty": "u",
-    "Effective degrees of freedom (Welch-Satterthwaite)": "dof",
-    "Coverage factor k": "k",
-    "Expanded uncertainty U": "U",
-}
+"""One reading each. The gauge's zero moves every point, and the last two fail only by a check."""
+
+
+@dataclass
+class Case:
+    job: object
+    """The boxes of the workbook as it was issued."""
+    changed: Budget
+
+
+def moved(job, place, position, step):
+    readings = list(job.at(place))
+    readings[position] = float(f"{readings[position] + step:.13g}")
+    return job.put(place, tuple(readings))
+
+
+def with_other_readings(cells):
+    """The last reading of every series is moved by a few digits, in whichever direction the engine accepts."""
+    job, edits, by_name = cells.budget, {}, {}
+    for place, boxes in cells.series.items():
+        if boxes:
+            by_name.setdefault(tuple(each for each in place if isinstance(each, str)), []).append(place)
+    for count, places in enumerate(by_name.values()):
+        for sign in (1, -1):
+            tried = job
+            for place in places:
+                digit = 10.0 ** -max(1, len(cells.series[place][-1].number_format.partition(".")[2]))
+                tried = moved(tried, place, -1, sign * (2 + count % 5) * digit)
+            if not evaluate(tried, GUM_ONLY).problems:
+                job = tried
+                edits |= {cells.series[place][-1].at: job.at(place)[-1] for place in places}
+                break
+    return (job, edits) if edits else with_other_figures(cells)
+
+
+def with_other_figures(cells):
+    """For a budget without readings."""
+    job, edits = cells.budget, {}
+    for point in cells.measured:
+        for name, layered in point.entries.items():
+            row, entry = point.inputs[name], layered.entry
+            widths = [
+                (key, row.width) for key in ("u", "expanded", "half_width") if entry.distribution != "max-entropy"
+            ]
+            for key, box in [("value", row.estimate), *widths]:
+                if isinstance(entry.get(key), float) and box.at and "lower" not in entry and row.u.value:
+                    edits[box.at] = float(f"{entry[key] + 0.3 * row.u.value:.13g}")
+                    job = job.put(layered.place(key), edits[box.at])
+    return job, edits
+
+
+def shifted(cells):
+    job, edits = cells.budget, {}
+    for place, boxes in cells.series.items():
+        for position, box in enumerate(boxes):
+            job = moved(job, place, position, 0.05 + 0.01 * position)
+            edits[box.at] = job.at(place)[position]
+    return job, edits
+
+
+def edit(source, target, edits):
+    """With false cached values, only a real recalculation gives the right ones. Charts would only take time."""
+    with zipfile.ZipFile(source) as package:
+        parts, paths = parts_of(package), sheet_paths(package)
+    for name, path in paths.items():
+        xml = re.sub(r"</f><v>[^<]*</v>", "</f><v>-1</v>", re.sub(r"<drawing [^>]*>", "", parts[path].decode()))
+        for at, value in edits.items():
+            if at.sheet == f"'{name}'!":
+                xml, count = re.subn(rf'(<c r="{at.cell}"[^>]*><v>)[^<]*', rf"\g<1>{value!r}", xml)
+                assert count == 1
+        parts[path] = xml.replace(' t="e"', "").encode()
+    target.write_bytes(packed(parts))
 
 
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("written")
-    for name, job in JOBS.items():
-        exported(job, folder / f"{name}.xlsx", trials=1000)
-    return folder
+    return tmp_path_factory.mktemp("written")
 
 
 @pytest.fixture(scope="module")
-def recalculated(written, tmp_path_factory):
+def cases(written):
+    found = {}
+    for name, job in JOBS.items():
+        cells = exported_working(job, path := written / f"{name}.xlsx").jobs[0]
+        changed, edits = (shifted if name.startswith("rule-") else with_other_readings)(cells)
+        edit(path, written / f"changed-{name}.xlsx", edits)
+        found[f"changed-{name}"] = Case(cells, changed)
+        if name in FLIPS:
+            place, step = FLIPS[name]
+            changed = moved(job, place, 0, step)
+            edit(path, written / f"flipped-{name}.xlsx", {cells.series[place][0].at: changed.at(place)[0]})
+            found[f"flipped-{name}"] = Case(cells, changed)
+        if name in UNCHANGED:
+            found[name] = Case(cells, job)
+        else:
+            path.unlink()
+    return found
+
+
+@pytest.fixture(scope="module")
+def recalculated(written, cases, tmp_path_factory):
     if not (soffice := shutil.which("soffice")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice is not installed.")
-    book = load_workbook(written / "two-rows.xlsx")
-    sheet = book["Budgets"]
-    next(row for row in sheet.iter_rows() if row[1].value == "b")[6].value = 4
-    book.save(changed := written / "changed.xlsx")
-    # With false cached values, only a real recalculation gives the right ones.
-    false = {cell.coordinate: -1 for row in sheet.iter_rows() for cell in row if cell.data_type == "f"}
-    changed.write_bytes(with_results(changed.read_bytes(), {sheet.path.lstrip("/"): false}))
     for sample in SAMPLES.glob("certificate-*.xlsx"):
         shutil.copy(sample, written)
     profile, folder = tmp_path_factory.mktemp("profile"), tmp_path_factory.mktemp("recalculated")
     (profile / "user").mkdir()
     (profile / "user" / "registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
     options = [f"-env:UserInstallation={profile.as_uri()}", "--headless", "--convert-to", "xlsx", "--outdir", folder]
-    subprocess.run([soffice, *options, *written.glob("*.xlsx")], check=True, capture_output=True, timeout=300)
+    subprocess.run([soffice, *options, *written.glob("*.xlsx")], check=True, capture_output=True, timeout=400)
     return folder
 
 
-def number(value):
-    return math.inf if value == "∞" else float(value)
-
-
 @cache
-def working(path, data_only=True):
-    """The rows of the sheets that have formulas."""
-    with closing(load_workbook(path, read_only=True, data_only=data_only)) as book:
-        return {sheet.title: list(sheet.values) for sheet in book if sheet.title in ("Budgets", "Readings")}
+def sheets_of(path):
+    sheets = read_sheets(path.read_bytes(), ("All points", "Budgets", "Readings"))
+    return {f"'{sheet.name}'!": sheet.cells for sheet in sheets}
 
 
-def totals(path):
-    return [number(row[11]) for row in working(path)["Budgets"] if row and row[0] in TOTALS]
+def issued(point, name):
+    result = point.results[name]
+    verdicts = [
+        result.conformity and result.conformity.verdict,
+        *(x.passed for x in point.findings.checks if x.decides),
+    ]
+    return result.statement.value, result.statement.U, verdicts[0] if all(verdicts[1:]) or point.status else "fail"
 
 
-def test_a_workbook_that_a_spreadsheet_program_saved_again_still_verifies(recalculated):
-    for name in ("awkward", "cancelling", "multimeter", "gum-h2-impedance", "field-exposure"):
-        found = verify(recalculated / f"{name}.xlsx")
-        assert (found.changed_cells, found.differences, found.budgets) == ([], [], [JOBS[name]])
+def rests_on_values(own):
+    """On a threshold that is another input, or on a rank correlation."""
+    return any(row.input.parameters.link for row in own.rows) or any(pair.r.kind == "fixed" for pair in own.pairs)
+
+
+def hold_to_the_engine(case, path):
+    """Returns the number of results that differ from those issued."""
+
+    def read(box):
+        value = sheets_of(path)[box.at.sheet][box.at.row, box.at.column].value
+        return math.inf if value == "∞" else value
+
+    differing = 0
+    for cells, point in zip(case.job.points, evaluate(case.changed, GUM_ONLY).checked().points, strict=True):
+        for check, (_, box) in zip(point.findings.checks, cells.checks, strict=True):
+            assert read(box) == ("met" if check.passed else "NOT MET")
+        for name, own in cells.results.items():
+            result, totals, where = point.results[name], own.totals, (point.label, name)
+            differing += read(totals["differs"])
+            has_values = rests_on_values(own)
+            if (gum := result.gum) and not has_values:
+                assert read(totals["result"]) == pytest.approx(gum.value, rel=1e-13, abs=1e-8 * gum.u), where
+                for row, expected in zip(own.rows, gum.rows, strict=True):
+                    assert read(row.sensitivity) == pytest.approx(expected.sensitivity, rel=1e-9, abs=1e-14), where
+                for key in ("u", "dof", "k", "U"):
+                    assert read(totals[key]) == pytest.approx(getattr(gum, key), rel=1e-8, abs=0), (where, key)
+            if result.measurand.method != "gum" or has_values:
+                pairs = [(row.input, point.inputs[row.input.name]) for row in own.rows]
+                assert read(totals["differs"]) == any((a.estimate, a.u) != (b.estimate, b.u) for a, b in pairs), where
+                continue
+            value, expanded, verdict = now = issued(point, name)
+            assert read(totals["stated_value"]) == pytest.approx(float(value), rel=1e-14, abs=0), where
+            assert read(totals["stated_U"]) == pytest.approx(float(expanded), rel=1e-14, abs=0), where
+            if result.conformity:
+                assert read(totals["verdict"]) == WORDS[result.conformity.verdict], where
+            if "with_checks" in totals:
+                assert read(totals["with_checks"]) == WORDS[verdict or "pass"], where
+            assert read(totals["differs"]) == (now != issued(cells.evaluation, name)), where
+    assert differing == sum(cell.value == "DIFFERS" for cell in sheets_of(path)["'All points'!"].values())
+    return differing
+
+
+def test_the_published_examples_are_among_the_jobs():
+    assert {"example-gum-h1-end-gauge", "example-gum-h2-impedance", "multimeter", "thermocouple"} <= set(JOBS)
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_the_working_follows_changed_readings(name, cases, recalculated):
+    case = cases[f"changed-{name}"]
+    hold_to_the_engine(case, recalculated / f"changed-{name}.xlsx")
+    assert case.changed != JOBS[name] or name.startswith("example-")
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_each_rule_is_tried_across_its_limits(name, cases):
+    case = cases[f"changed-rule-{name}"]
+    before, after = (evaluate(each, GUM_ONLY).points for each in (case.job.budget, case.changed))
+    assert any(one.verdict != other.verdict for one, other in zip(before, after, strict=True))
+
+
+@pytest.mark.parametrize("name", FLIPS)
+def test_one_reading_turns_a_verdict(name, cases, recalculated):
+    case, path = cases[f"flipped-{name}"], recalculated / f"flipped-{name}.xlsx"
+    before, after = (
+        sum(point.fails for point in evaluate(each, GUM_ONLY).points) for each in (JOBS[name], case.changed)
+    )
+    assert after > before
+    assert hold_to_the_engine(case, path) >= after - before
+    assert any(line.startswith("Readings!") for line in verify(path).changed_cells)
+
+
+@pytest.mark.parametrize("name", UNCHANGED)
+def test_a_workbook_that_was_calculated_and_saved_again_agrees_and_verifies(name, cases, written, recalculated):
+    for folder in (written, recalculated):
+        assert hold_to_the_engine(cases[name], folder / f"{name}.xlsx") == 0
+    found = verify(recalculated / f"{name}.xlsx")
+    assert (found.changed_cells, found.differences, found.holds) == ([], [], True)
 
 
 @pytest.mark.parametrize(("name", "was_corrected"), [("equal-readings", False), ("share-of-a-level", True)])
@@ -126,49 +293,13 @@ def test_so_does_one_of_the_first_release(recalculated, name, was_corrected):
     assert (found.changed_cells, found.holds, found.was_corrected) == ([], not was_corrected, was_corrected)
 
 
-def engine(name):
-    results = [result.gum for point in evaluate(JOBS[name], GUM_ONLY).points for result in point.results.values()]
-    return [getattr(gum, key) for gum in results if gum for key in TOTALS.values()]
-
-
-def test_the_published_examples_are_among_the_jobs():
-    assert {"gum-h1-end-gauge", "gum-h2-impedance", "jcgm101-9.4-correlated"} <= set(JOBS)
-
-
 @pytest.mark.parametrize("name", JOBS)
-def test_the_totals_are_the_engines(name, written, recalculated):
-    assert totals(written / f"{name}.xlsx") == pytest.approx(engine(name), rel=1e-14, abs=0)
-    assert totals(recalculated / f"{name}.xlsx") == pytest.approx(engine(name), rel=1e-9, abs=0)
-
-
-@pytest.mark.parametrize("name", JOBS)
-def test_every_formula_gives_its_cached_value(name, written, recalculated):
-    cached, fresh = (working(folder / f"{name}.xlsx") for folder in (written, recalculated))
-    cells = [
-        (title, row, column)
-        for title, rows in working(written / f"{name}.xlsx", data_only=False).items()
-        for row, contents in enumerate(rows)
-        for column, content in enumerate(contents)
-        if str(content).startswith("=")
-    ]
-    assert len(cells) >= 7
-    for title, row, column in cells:
-        expected, found = (number(book[title][row][column]) for book in (cached, fresh))
-        assert found == pytest.approx(expected, rel=1e-8, abs=1e-20), (title, row, column)
-
-
-def test_a_changed_width_changes_the_totals(recalculated):
-    # u = √(3² + 4²), and ν = 5⁴/(4⁴/8).
-    assert totals(recalculated / "changed.xlsx") == pytest.approx([5, 625 / 32, 2, 10])
-
-
-def test_every_input_of_the_jobs_has_a_formula_for_u(written):
-    for name in JOBS:
-        rows = working(written / f"{name}.xlsx", data_only=False)["Budgets"]
-        assert {str(row[9])[0] for row in rows if row and isinstance(row[0], int)} == {"="}, name
-
-
-def test_an_unknown_family_has_no_formula():
-    known = evaluate(JOBS["two-rows"], GUM_ONLY).points[0].inputs["a"]
-    unknown = replace(known, family=replace(known.family, name="new"))
-    assert quotient_of(unknown, InputCells("D1", "G1", "H1", "K1"), None) is None
+def test_no_other_figure_is_a_value(name, cases):
+    for point in cases[f"changed-{name}"].job.measured:
+        boxes = [*point.boxes, *(box for _, box in point.checks)]
+        for own in point.results.values():
+            if not rests_on_values(own):
+                sampled = ("stated_value", "stated_U", "conformance") * (own.result.measurand.method != "gum")
+                boxes += [box for key, box in own.totals.items() if key not in sampled]
+                boxes += [row.sensitivity for row in own.rows]
+        assert [box.at for box in boxes if box.kind == "fixed"] == []

@@ -16,7 +16,10 @@ from mugui.certificate import record
 from mugui.certificate import verify as verifying
 from mugui.certificate.verify import restore, verify
 from mugui.document import file
+from mugui.document.table import freeze
+from mugui.evaluation.evaluate import PointEvaluation
 from mugui.methods import gum
+from mugui.preparation import findings
 from mugui.problems import BudgetError
 from mugui.text.workbook import packed, parts_of, sheet_paths
 from tests.certificate.jobs import budget, exported, meter
@@ -191,7 +194,34 @@ def test_noise_hides_no_change(path):
 
 def test_equal_readings_have_no_spread_in_any_spreadsheet(path):
     exported(verify(EQUAL).budgets[0], path)
-    assert load_workbook(path)["Readings"]["E7"].value.startswith("=IF(MAX($A$4:$E$4)=MIN($A$4:$E$4),0,")
+    formulas = [each for row in load_workbook(path)["Budgets"].values for each in row if "STDEV" in str(each)]
+    assert formulas and all(re.fullmatch(r"=IF\(MAX\((.+)\)=MIN\(\1\),0,STDEV\(\1\)\)", each) for each in formulas)
+
+
+def test_a_changed_reading_is_named(path):
+    exported(meter(2), path)
+    book = load_workbook(path)
+    reading = next(cell for row in book["Readings"].iter_rows() for cell in row if cell.value == 1.00005)
+    reading.value = 1.00006
+    book.save(path)
+    assert verify(path).changed_cells == [f"Readings!{reading.coordinate} was 1.00005 and is now 1.00006."]
+
+
+def test_a_check_that_is_now_decided_otherwise_is_found_out(path, monkeypatch):
+    exported(meter(2).put(("checks",), freeze([{"condition": "V_set < 1.5 V"}])), path)
+    assert verify(path).holds
+    monkeypatch.setattr(findings, "holds", lambda *_: True)
+    assert verify(path).differences == [
+        "Point 2 2 V: the verdict was fail and is now pass.",
+        "Point 2 2 V: the list of failed checks was 1 and is now none.",
+    ]
+
+
+def test_so_is_a_status_that_now_gives_another_verdict(path, monkeypatch):
+    exported(meter(3).put(("points", 1, "status"), "inoperative").put(("points", 1, "reason"), "Overload"), path)
+    assert verify(path).holds
+    monkeypatch.setattr(PointEvaluation, "verdict", None)
+    assert verify(path).differences == ["Point 2 2 V: the verdict was fail and is now none."]
 
 
 def test_a_figure_that_is_now_refused_is_put_down_to_the_program_and_its_budget_restored(tmp_path, capsys):

@@ -27,7 +27,7 @@ from mugui.expressions.units import printed_unit
 from mugui.methods.bayes.analysis import BayesAnalysis, BayesResult
 from mugui.progress import Monitor
 
-_WIDTHS = (125.0, 90.0, 150.0, 70.0, 60.0)
+_WIDTHS = (121.0, 87.0, 146.0, 68.0, 58.0)
 _GREEN = "2E7D32"
 
 

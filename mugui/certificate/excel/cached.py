@@ -28,6 +28,8 @@ def _filled(xml: str, results: Mapping[str, float | str]) -> str:
     def fill(found: re.Match[str]) -> str:
         if isinstance(result := results[found["cell"]], str):
             kind, text = ' t="str"', escape(escaped(result))
+        elif math.isnan(result):
+            kind, text = ' t="e"', "#N/A"
         else:
             kind, text = ("", repr(float(result))) if math.isfinite(result) else (' t="str"', INFINITY)
         return f'<c r="{found["cell"]}"{found["rest"]}{kind}>{found["formula"]}<v>{text}</v>'

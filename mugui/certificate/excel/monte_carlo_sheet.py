@@ -26,7 +26,7 @@ from mugui.expressions.units import printed_unit
 from mugui.methods.montecarlo.results import MonteCarloResult
 from mugui.progress import Monitor
 
-_WIDTHS = (100.0, 155.0, 130.0, 110.0)
+_WIDTHS = (97.0, 150.0, 126.0, 107.0)
 
 
 def write_monte_carlo(

@@ -4,6 +4,7 @@ A statistic of readings is as exact as the readings are large, however small it 
 and 25.4 is 4e-15. That noise then reaches the formulas that refer to it.
 """
 
+import re
 import sys
 from collections.abc import Collection
 from typing import Any
@@ -16,6 +17,7 @@ from mugui.certificate.record import Cells
 from mugui.certificate.template.moving import make_explicit
 from mugui.certificate.template.package import MAIN, Package
 from mugui.certificate.template.references import rewritten
+from mugui.text.blocks import number_or_text
 from mugui.text.workbook import as_workbook, cell_name
 
 Address = tuple[str, str]
@@ -24,6 +26,8 @@ _SAVED_DIGITS = 1e-14
 _FEW_DOF = 1e6
 _FROM_ZERO = 1e-3
 """The share by which noise in place of a 0 may move a figure that refers to it."""
+_FACTOR = re.compile(r"(?<![\w.$])([0-9.]+(?:E[+-]?[0-9]+)?)\*|\*([0-9.]+(?:E[+-]?[0-9]+)?)")
+_LARGEST_FACTOR = 1e12
 
 
 def noise_among(differing: Collection[Address], issued: Cells, found: Cells, package: bytes) -> set[Address]:
@@ -31,9 +35,14 @@ def noise_among(differing: Collection[Address], issued: Cells, found: Cells, pac
     formulas = {at for at in differing if all(isinstance(_entry(cells, at), list) for cells in (issued, found))}
     if not formulas:
         return set()
-    sources = _sources(formulas, issued, package)
+    texts = _texts(formulas, package)
+    sources = {at: _referred_to(text, at[0], issued) for at, text in texts.items()}
     results = {at: (_entry(issued, at)[0], _entry(found, at)[0]) for at in sources}
-    noise = {at for at in sources if _is_rounding(*results[at], [_entry(issued, each) for each in sources[at]])}
+    noise = {
+        at
+        for at in sources
+        if _is_rounding(*results[at], [_result(_entry(issued, each)) for each in sources[at]], texts[at])
+    }
     while more := {
         at
         for at in sources.keys() - noise
@@ -47,14 +56,21 @@ def _entry(cells: Cells, at: Address) -> Any:
     return cells.get(at[0], {}).get(at[1])
 
 
+def _result(entry: Any) -> Any:
+    return entry[0] if isinstance(entry, list) else entry
+
+
 def _is_number(entry: Any) -> bool:
     return isinstance(entry, int | float)
 
 
-def _is_rounding(before: Any, after: Any, sources: list[Any]) -> bool:
+def _is_rounding(before: Any, after: Any, sources: list[Any], formula: str) -> bool:
     if not (len(sources) > 1 and all(map(_is_number, [before, after, *sources]))):
         return False
-    return bool(abs(after - before) <= (_SAVED_DIGITS + len(sources) * sys.float_info.epsilon) * max(map(abs, sources)))
+    # A difference of volts may be stated in microvolts.
+    factors = (number_or_text(left or right) for left, right in _FACTOR.findall(formula))
+    size = max(map(abs, sources)) * max([1.0, *(x for x in factors if isinstance(x, float) and x <= _LARGEST_FACTOR)])
+    return bool(abs(after - before) <= (_SAVED_DIGITS + len(sources) * sys.float_info.epsilon) * size)
 
 
 def _follows(results: tuple[Any, Any], source: tuple[Any, Any]) -> bool:
@@ -73,8 +89,8 @@ def _follows(results: tuple[Any, Any], source: tuple[Any, Any]) -> bool:
     return _is_number(after) and abs(after - before) <= max(_FROM_ZERO, 4 * moved) * abs(before)
 
 
-def _sources(formulas: Collection[Address], issued: Cells, content: bytes) -> dict[Address, set[Address]]:
-    """The issued cells that each formula now refers to."""
+def _texts(formulas: Collection[Address], content: bytes) -> dict[Address, str]:
+    """As they now are."""
     found = {}
     with as_workbook():
         for tab in Package(content).tabs:
@@ -82,7 +98,7 @@ def _sources(formulas: Collection[Address], issued: Cells, content: bytes) -> di
                 make_explicit(tab)  # Excel may write a run of like formulas only once.
                 for cell in tab.root.iter(MAIN + "c"):
                     if (name := cell.get("r")) in names:
-                        found[tab.name, name] = _referred_to(cell.findtext(MAIN + "f") or "", tab.name, issued)
+                        found[tab.name, name] = cell.findtext(MAIN + "f") or ""
     return found
 
 

@@ -10,14 +10,13 @@ from mugui.certificate.content.blocks import Certificate, Entry
 from mugui.certificate.content.wording import Wording
 from mugui.certificate.excel.analysis_sheet import AnalysisWriter
 from mugui.certificate.excel.bayes_sheet import write_bayes
-from mugui.certificate.excel.budget_sheet import write_budgets
 from mugui.certificate.excel.cached import with_results
 from mugui.certificate.excel.certificate_sheet import entry_row, write_certificate, write_plots
 from mugui.certificate.excel.charts import Charts
 from mugui.certificate.excel.monte_carlo_sheet import write_monte_carlo
-from mugui.certificate.excel.readings_sheet import ReadingsSheet
 from mugui.certificate.excel.sheet import TABLE, TITLE, Cell, Sheet, new_workbook
 from mugui.certificate.excel.text import visible
+from mugui.certificate.excel.working.sheets import SHEETS, write_working
 from mugui.certificate.issue import Issue
 from mugui.certificate.record import RECORD_SHEET
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation
@@ -33,17 +32,19 @@ def workbook(issue: Issue, monitor: Monitor) -> bytes:
     points = [point for evaluation in evaluations for point in evaluation.points]
     book = new_workbook()
     book.properties.title, book.properties.creator = visible(certificate.identity), "mugui"
-    keys = ("certificate", "budgets", "readings", "monte_carlo", "bayes", "notices", "record")
+    keys = ("certificate", *SHEETS, "monte_carlo", "bayes", "notices", "record")
     pages = {key: book.create_sheet(words(f"sheets.{key}")) for key in keys}
     plot_data, record = book.create_sheet(_PLOT_DATA), book.create_sheet(RECORD_SHEET)
     plot_data.sheet_state = record.sheet_state = "hidden"
 
+    working = write_working(pages, certificate, evaluations, words, monitor.part(0, 4))
+    for key in SHEETS:
+        if not any(sheet.worksheet is pages[key] for sheet in working.sheets):
+            book.remove(pages[key])
     charts = Charts(plot_data)
-    issued = write_certificate(pages["certificate"], certificate, charts, {})
+    issued = write_certificate(pages["certificate"], certificate, charts, working.differs)
     if issue.budget.certificate.template:  # The lab's own sheets take the certificate's place, and have no plots.
         write_plots(book, certificate, charts, words)
-    readings = ReadingsSheet(pages["readings"], certificate, words)
-    budgets = write_budgets(pages["budgets"], readings, certificate, evaluations, words, monitor.part(0, 4))
     analyses = AnalysisWriter(charts, certificate, words)
     write_monte_carlo(pages["monte_carlo"], analyses, points, words, monitor.part(1, 4))
     if any(point.bayes for point in points):
@@ -52,13 +53,11 @@ def workbook(issue: Issue, monitor: Monitor) -> bytes:
         book.remove(pages["bayes"])
     _write_notices(pages["notices"], certificate, points, words)
     _write_record(pages["record"], certificate, words)
-    if readings.is_empty:
-        book.remove(pages["readings"])
 
     monitor.report(3 / 4)
     package = io.BytesIO()
     book.save(package)
-    live = [issued, budgets] if readings.is_empty else [issued, budgets, readings.sheet]
+    live = [issued, *working.sheets]
     return with_results(package.getvalue(), {sheet.worksheet.path.lstrip("/"): sheet.results for sheet in live})
 
 

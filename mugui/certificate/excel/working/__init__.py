@@ -1,0 +1,1 @@
+"""The working sheets: formulas from the raw readings to the verdicts."""
