@@ -6,13 +6,14 @@ import os
 import secrets
 import stat
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
 from mugui import limits
 from mugui.problems import refuse
 
+STAGING = ".mugui-staging-"
 _PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 """In seconds. Together they stay well below the time after which a lock on the register is stale."""
 _Outcome = TypeVar("_Outcome")
@@ -51,10 +52,7 @@ def write_atomically(path: Path, content: bytes) -> None:
         # A rename would replace a read-only file, which its owner asked not to happen.
         if mode is not None and not (mode & 0o222 and os.access(target, os.W_OK)):
             raise PermissionError(errno.EACCES, "it is read-only")
-        with scratch.open("xb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
+        _write_new(scratch, content)
         if mode is not None:
             with contextlib.suppress(OSError):  # Some network shares keep no modes.
                 scratch.chmod(mode)
@@ -65,6 +63,48 @@ def write_atomically(path: Path, content: bytes) -> None:
         with contextlib.suppress(OSError):
             patiently(lambda: scratch.unlink(missing_ok=True))
     _flush_folder(target.parent)
+
+
+def write_folder(target: Path, contents: Mapping[str, bytes]) -> bool:
+    """Makes a folder of read-only files, whole or not at all. False if that name is taken, by whomever and when."""
+    staged = target.with_name(f"{STAGING}{secrets.token_hex(6)}")
+    try:
+        staged.mkdir()
+        for name, content in contents.items():
+            _write_new(staged / name, content)
+            with contextlib.suppress(OSError):  # Some network shares keep no modes.
+                (staged / name).chmod(0o444)
+        _flush_folder(staged)
+        try:
+            if os.path.lexists(target):
+                return False
+            patiently(lambda: staged.rename(target))  # No system renames onto a folder that holds something.
+        except OSError:
+            if not target.exists():
+                raise
+            return not staged.exists()  # A share may do it and then fail to say so.
+    except OSError as error:
+        raise refuse((), f"{target} was not written: {_cause(error)}") from error
+    finally:
+        remove_staged(staged)
+    _flush_folder(target.parent)
+    return True
+
+
+def remove_staged(folder: Path) -> None:
+    with contextlib.suppress(OSError):
+        for path in folder.iterdir():
+            with contextlib.suppress(OSError):
+                path.chmod(0o644)  # Windows deletes no read-only file.
+            path.unlink()
+        folder.rmdir()
+
+
+def _write_new(path: Path, content: bytes) -> None:
+    with path.open("xb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
 
 
 def _cause(error: OSError) -> str:

@@ -26,7 +26,7 @@ def export(
 
 def write(issue: Issue, path: Path, monitor: Monitor = UNWATCHED) -> list[str]:
     """Returns what the format had to leave out or put another way."""
-    content = {".xlsx": _workbook, ".pdf": _pdf, ".xml": _dcc}[_suffix(path)](issue, path, monitor)
+    content = content_of(issue, path, monitor)
     monitor.report(1.0)
     write_atomically(path, content)
     if _suffix(path) != ".xml":
@@ -34,6 +34,10 @@ def write(issue: Issue, path: Path, monitor: Monitor = UNWATCHED) -> list[str]:
     from mugui.certificate.dcc import dcc_notices
 
     return dcc_notices(issue)
+
+
+def content_of(issue: Issue, path: Path, monitor: Monitor) -> bytes:
+    return {".xlsx": _workbook, ".pdf": _pdf, ".xml": _dcc}[_suffix(path)](issue, path, monitor)
 
 
 def write_bench_form(budget: Budget, path: Path, monitor: Monitor = UNWATCHED) -> None:

@@ -94,13 +94,12 @@ def included(budget: Budget) -> list[Budget]:
         # Its reference standards are judged on its own day of calibration, or failing that on this budget's.
         for key in () if part.certificate.calibrated else (Details.calibrated, Details.calibrated_until):
             part = part.put((Contents.certificate, key), budget.certificate.get(key))
-        found[path] = part
+        found[path] = replace(part, withdrawals=budget.withdrawals)
     return list(found.values())
 
 
 def evaluate_as_far_as_possible(budget: Budget, sampling: Sampling, monitor: Monitor) -> Evaluation:
-    # Comments may name an earlier customer, and the budget goes out with its workbook.
-    budget = replace(budget, comments={})
+    budget = budget.for_customer  # It goes out with its workbook.
     evaluation = evaluate(budget, Settings(("gum", "mc"), sampling), monitor.part(0, 1 + budget.has_bayes))
     if not budget.has_bayes or evaluation.problems:
         return evaluation

@@ -41,14 +41,69 @@ def export_certificate(options: argparse.Namespace) -> int:
     from mugui.certificate.export import export
     from mugui.document.file import load
     from mugui.evaluation.evaluate import checked_settings
+    from mugui.laboratory.issuing import with_events
 
     def remark(text: str) -> None:
         print(f"mugui: {options.file}: {text}", file=sys.stderr)
 
     sampling = checked_settings((), options.trials, options.seed).sampling
-    for item in (missing := export(load(options.file), options.output, sampling, remark=remark)):
+    budget = load(options.file)
+    if budget.standards or budget.certificate.include:
+        budget, remarks = with_events(budget)
+        for text in remarks:
+            remark(text)
+    for item in (missing := export(budget, options.output, sampling, remark=remark)):
         remark(item)
     print(f"Wrote {options.output}{', marked DRAFT' if missing else ''}")
+    return 0
+
+
+def issue_job(options: argparse.Namespace) -> int:
+    from mugui.document.file import load
+    from mugui.evaluation.evaluate import checked_settings
+    from mugui.laboratory.folder import folder_at
+    from mugui.laboratory.issuing import issue_certificate
+
+    sampling, budget = checked_settings((), options.trials, options.seed).sampling, load(options.file)
+    folder = folder_at(options.laboratory)
+    issued = issue_certificate(folder.make() if options.laboratory else folder, budget, sampling)
+    for remark in issued.remarks:
+        print(f"mugui: {options.file}: {remark}", file=sys.stderr)
+    number = " ".join(issued.job.certificate.number.split())
+    print(
+        json.dumps({"number": number, "folder": str(issued.record)})
+        if options.json
+        else f"Issued {number} in {issued.record}"
+    )
+    return 0
+
+
+def list_records(options: argparse.Namespace) -> int:
+    from mugui.document import cells
+    from mugui.laboratory import listing
+    from mugui.laboratory.catalogue import check, read_catalogue
+    from mugui.laboratory.folder import folder_at
+    from mugui.text.dates import parse_date
+
+    folder = folder_at(options.laboratory)
+    if options.check:
+        count, faults = check(folder)
+        lines = [*faults, f"Records: {count}. Faults: {len(faults)}."]
+        print(json.dumps({"records": count, "faults": faults}) if options.json else "\n".join(lines))
+        return DIFFERS if faults else 0
+    days = []
+    for flag, text in (("--from", options.since), ("--to", options.until)):
+        with cells.at((flag,)):
+            days.append(text and parse_date(text).isoformat())
+    catalogue = read_catalogue(folder)
+    search = listing.Search("", options.serial, options.standard, *days)
+    found = search.among(catalogue)[::-1]
+    for fault in catalogue.faults:
+        print(f"mugui: {fault}", file=sys.stderr)
+    if options.output:
+        listing.write_workbook(options.output, catalogue, found, search)
+    rows = [listing.HEADINGS, *(listing.cells_of(catalogue, each) for each in found)]
+    print(json.dumps(listing.as_json(catalogue, found)) if options.json else "\n".join(map("\t".join, rows)))
     return 0
 
 

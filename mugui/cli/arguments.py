@@ -63,6 +63,24 @@ def _parser() -> tuple[argparse.ArgumentParser, Sequence[str]]:
     export.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=".xlsx, .pdf, or .xml (DCC)")
     export.set_defaults(command=actions.export_certificate)
 
+    kept = argparse.ArgumentParser(add_help=False)
+    kept.add_argument(
+        "--laboratory", type=Path, metavar="FOLDER", help="the laboratory's folder (the one chosen in the window)"
+    )
+    kept.add_argument("--json", action="store_true", help="print JSON")
+
+    issue = commands.add_parser("issue", parents=[sampled, kept], help="number, date and file a certificate")
+    issue.set_defaults(command=actions.issue_job)
+
+    records = commands.add_parser("records", parents=[kept], help="list the issued certificates, or check them")
+    records.add_argument("--serial", default="", metavar="S", help="of this instrument")
+    records.add_argument("--standard", default="", metavar="ID", help="that used this standard")
+    records.add_argument("--from", dest="since", default="", metavar="DATE", help="calibrated on or after")
+    records.add_argument("--to", dest="until", default="", metavar="DATE", help="calibrated on or before")
+    records.add_argument("-o", "--output", type=Path, metavar="OUT.xlsx", help="save the list as a workbook")
+    records.add_argument("--check", action="store_true", help="hold every issued file to its manifest")
+    records.set_defaults(command=actions.list_records, file=None)
+
     blank = commands.add_parser("bench-sheet", help="write a blank bench sheet, to fill in by hand")
     blank.add_argument("file", type=Path, metavar="FILE", help="a budget, .mugui or .toml")
     blank.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.pdf")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -21,13 +22,25 @@ from mugui.document.views import (
     Details,
     InputEntry,
     Layer,
+    LogEntry,
     ModelEntry,
+    Origin,
     Point,
     ResultEntry,
     StandardEntry,
     TableEntry,
 )
 from mugui.problems import Place
+
+
+@dataclass(frozen=True)
+class Withdrawal:
+    """A time in which a standard was not fit for use."""
+
+    standard: str
+    since: datetime.date
+    until: datetime.date | None
+    """The day from which it was fit again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +53,9 @@ class Budget:
     """What the user should know about how the file was read."""
     folder: Path | None = None
     """Where the files that it names are looked for: beside its own file."""
+    log: tuple[LogEntry, ...] = ()
+    withdrawals: tuple[Withdrawal, ...] = ()
+    """What the laboratory's register knows against its standards. It is not stored with the budget."""
 
     def __eq__(self, other: object) -> bool:
         # The order of the names is the user's, so it counts.
@@ -65,6 +81,15 @@ class Budget:
     def is_example(self) -> bool:
         """Whether its figures are made up, until the user says that they are now their own."""
         return self._view.example
+
+    @property
+    def origin(self) -> Origin:
+        return self._view.origin
+
+    @property
+    def for_customer(self) -> Budget:
+        """Comments may name an earlier customer, and the log is the laboratory's own."""
+        return replace(self, comments={}, log=())
 
     @cached_property
     def model(self) -> ModelEntry:

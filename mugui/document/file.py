@@ -13,11 +13,12 @@ import tomli_w
 
 from mugui.document import schema
 from mugui.document.budget import Budget
-from mugui.document.keys import DATE, FIGURE, Shape
+from mugui.document.keys import DATE, FIGURE, ListOf, Shape
 from mugui.document.table import EMPTY, Table, Value
 from mugui.document.toml import diagnosis
 from mugui.document.toml.comments import comments_in
 from mugui.document.toml.long_lists import parse_toml
+from mugui.document.views import LOG, LogEntry
 from mugui.files import read_bytes, write_atomically
 from mugui.problems import BudgetError, Place, Problem, refuse
 from mugui.text.decoding import decode
@@ -26,6 +27,7 @@ from mugui.version import __version__
 
 SUFFIX = ".mugui"
 _LINE_WIDTH = 110
+_FILE = {**schema.BUDGET, LOG: ListOf(LogEntry.shapes())}
 
 
 def load(path: Path, content: bytes | None = None) -> Budget:
@@ -44,10 +46,10 @@ def loads(text: str) -> Budget:
         raise diagnosis.syntax_error(text, error) from None
     _check_format(raw.pop("format", None))
     problems: list[Problem] = []
-    content = schema.conform(raw, schema.BUDGET, (), problems)
+    content = schema.conform(raw, _FILE, (), problems)
     if problems or not isinstance(content, Table):
         raise BudgetError(*diagnosis.with_lines(text, problems[:20]))
-    return Budget(content, comments_in(text))
+    return Budget(content.without(LOG), comments_in(text), log=tuple(map(LogEntry, content.tables(LOG))))
 
 
 def _check_format(stated: Any) -> None:
@@ -69,16 +71,17 @@ def save(budget: Budget, path: Path) -> None:
 
 def dumps(budget: Budget) -> str:
     comments = dict(budget.comments)
-    content = Table({"format": float(schema.lowest_format(budget.content)), **_in_order(budget.content)})
-    lines = list(_table_lines(content, schema.BUDGET, (), comments))
+    lowest = max(schema.lowest_format(budget.content), 2 * bool(budget.log))
+    content = Table({"format": float(lowest), **_in_order(budget.content)}).put(LOG, budget.log or None)
+    lines = list(_table_lines(content, _FILE, (), comments))
     # What is left stood at the end, or at something that has since been deleted.
     text = "\n".join([*lines, *([""] if comments else []), *comments.values()]) + "\n"
     return text.encode(errors="replace").decode()
 
 
 def digest(budget: Budget) -> str:
-    """The SHA-256 of the budget's file, as `save` writes it."""
-    return hashlib.sha256(dumps(budget).encode()).hexdigest()
+    """The SHA-256 of the budget's file, as `save` writes it but for the log."""
+    return hashlib.sha256(dumps(replace(budget, log=())).encode()).hexdigest()
 
 
 def _in_order(content: Table) -> dict[str, Value]:

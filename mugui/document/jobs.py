@@ -175,7 +175,7 @@ def new_job(budget: Budget) -> Budget:
         kept = {text: words for text, words in fresh.translations.table(language).items() if text in texts}
         fresh = fresh.put((Contents.translations, language), Table(kept) or None)
     fresh = fresh.put((Contents.translations,), fresh.translations or None)
-    return replace(fresh, comments={place: text for place, text in budget.comments.items() if _lasts(place)})
+    return replace(fresh, log=(), comments={place: text for place, text in budget.comments.items() if _lasts(place)})
 
 
 def _texts(value: Value) -> Iterator[str]:

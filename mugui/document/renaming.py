@@ -143,7 +143,7 @@ class _Renaming:
                 return tuple(map(self._name, value))
             case Formula() | Series():
                 return self._text(value)
-            case Part():
+            case Part() if key.spelt != Contents.origin:
                 return self._table(value, key.view)
             case Rows():
                 return tuple(self._table(row, key.view) for row in value)

@@ -282,12 +282,41 @@ class Details(View):
     amendment_reason = Text("reason for the amendment")
 
 
+class Origin(View):
+    """The laboratory's approved procedure that a job came from."""
+
+    name = Text()
+    revision = Figure()
+    approver = Text()
+    approved = Date()
+    parts = Cells(TEXT)
+    """A digest of each part as it was approved, so that the job can tell by itself where it departs."""
+
+
+class LogEntry(View):
+    """That a point was read, or with `position` that a reading was changed after it had been saved."""
+
+    time = Text()
+    by = Text()
+    point = Text()
+    name = Text()
+    position = Figure()
+    old = Text()
+    new = Text()
+    reason = Text()
+
+
+LOG = "log"
+"""It stands in the file beside the contents: outside undo, the digest and all that goes to a customer."""
+
+
 class Contents(View):
     """The whole file but `format`, in the order in which it is saved."""
 
     example = Flag(since=2)
     title = Text()
     description = Text()
+    origin = Part(Origin, "procedure", since=2)
     model = Part(ModelEntry)
     coverage = Part(CoverageEntry)
     bench = ByName(BenchEntry, "bench column", since=2)

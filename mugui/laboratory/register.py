@@ -6,17 +6,20 @@ import re
 import secrets
 import time
 import tomllib
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import tomli_w
 
 from mugui.document import schema
+from mugui.document.budget import Budget, Withdrawal
 from mugui.document.standard import date_of, problems_of
 from mugui.document.table import Table
 from mugui.document.views import StandardEntry
 from mugui.files import patiently, read_bytes, write_atomically
+from mugui.laboratory.events import add_event, calibration_of, read_events, withdrawals
+from mugui.laboratory.folder import is_there
 from mugui.problems import BudgetError, Problem, refuse
 from mugui.text.decoding import decode
 
@@ -93,6 +96,8 @@ def save_standard(folder: Path, identity: str, standard: Table, based_on: Table 
     head = {"format": schema.lowest_format(standard, StandardEntry), "id": identity}
     write_atomically(staged, tomli_w.dumps(head | plain).encode(errors="replace"))
     try:
+        if based_on and date_of(StandardEntry(based_on), _DATES[0]) < date_of(standard, _DATES[0]):
+            add_event(folder, identity, calibration_of(StandardEntry(based_on)))  # First, so that it is never lost.
         _change(path, identity, based_on, lambda: staged.replace(path))
     finally:
         with contextlib.suppress(OSError):
@@ -103,6 +108,21 @@ def save_standard(folder: Path, identity: str, standard: Table, based_on: Table 
 def delete_standard(folder: Path, identity: str, based_on: Table) -> None:
     path = path_of(folder, identity)
     _change(path, identity, based_on, path.unlink)
+
+
+def with_withdrawals(folder: Path, budget: Budget, others: Iterable[Budget] = ()) -> tuple[Budget, list[str]]:
+    """With what the register knows against the standards that it and the others use; and what could not be read."""
+    found, faults = list[Withdrawal](), list[str]()
+    for identity, copy in {key: own for each in (budget, *others) for key, own in each.standards.each()}.items():
+        if not is_there(folder):
+            raise refuse((), f"The register {folder} cannot be reached, so its standards' events are not known.")
+        current = None
+        with contextlib.suppress(BudgetError):
+            current = read_standard(path_of(folder, identity))[1]
+        events, unread = read_events(folder, identity, current or (None if problems_of(copy) else copy))
+        found += withdrawals(identity, events)
+        faults += unread
+    return replace(budget, withdrawals=tuple(found)), faults
 
 
 def _checked(table: Table) -> StandardEntry:

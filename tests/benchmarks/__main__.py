@@ -9,7 +9,7 @@ import platform
 
 import numpy as np
 
-from tests.benchmarks import bayes, engine, procedure, sampling, window
+from tests.benchmarks import bayes, engine, procedure, records, sampling, window
 
 PARTS = {
     "mc": sampling.speed,
@@ -18,6 +18,7 @@ PARTS = {
     "gum": engine.gum,
     "job": engine.job,
     "procedure": procedure.main,
+    "records": records.main,
     "bounds": engine.bounds,
     "bayes": bayes.main,
     "start": window.start,

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from PySide6.QtWidgets import QApplication, QInputDialog
+from PySide6.QtWidgets import QApplication
 
 from mugui.document import file
 from mugui.gui.budget.tables.generating import GenerateDialog
@@ -124,8 +124,8 @@ def test_a_section_has_its_own_unit_and_the_inputs_table_edits_it_there(dial):
     assert dial.window.all_points.point(1).results["E"].gum.u == pytest.approx(math.hypot(3 / math.sqrt(3), 0.2))
 
 
-def test_a_point_that_is_not_measured_is_passed_over(dial, monkeypatch):
-    monkeypatch.setattr(QInputDialog, "getText", lambda *_, **__: ("The plunger sticks", True))
+def test_a_point_that_is_not_measured_is_passed_over(dial):
+    dial.next_text = "The plunger sticks"
     page = dial.visit("Measure")
     dial.click_cell(page.sheet, 4, 1)
     take(page.mark_button.menu(), "Not measured")

@@ -4,8 +4,8 @@ from mugui.document import file
 from mugui.document.standard import shown
 from mugui.gui.budget.tables.inputs import DESCRIPTION
 from mugui.gui.dialogs.standards.dialog import open_standards
-from mugui.gui.dialogs.standards.folder import set_register_folder
 from mugui.laboratory import register
+from mugui.laboratory.folder import choose
 from tests.gui.user import column_of
 from tests.laboratory.test_standards import ID, ZENER, job
 
@@ -13,7 +13,7 @@ from tests.laboratory.test_standards import ID, ZENER, job
 @pytest.fixture
 def folder(user, tmp_path):
     (shared := tmp_path / "shared").mkdir()
-    set_register_folder(shared)
+    choose(register=shared)
     return shared
 
 

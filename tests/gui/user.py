@@ -3,7 +3,7 @@
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox
 
 from mugui.gui.shell.workers import Worker
 from tests.support import EXAMPLES
@@ -17,7 +17,9 @@ class User:
         self.answers = []
         """The buttons to press in the coming message boxes, by the start of their text."""
         self.messages = []
-        self.next_file = ""
+        self.next_file = self.next_text = ""
+        monkeypatch.setattr(QInputDialog, "getText", lambda *_, text="": (self.next_text or text, True))
+        monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(self.next_file))
         monkeypatch.setattr(QMessageBox, "exec", lambda box: self._answer(box))
         for name in ("getOpenFileName", "getSaveFileName"):
             monkeypatch.setattr(QFileDialog, name, lambda *_, **__: (str(self.next_file), ""))

@@ -15,7 +15,10 @@ from mugui.certificate.content.standards import standard_blocks
 from mugui.certificate.content.stated import titles, under
 from mugui.certificate.content.tables import printed_tables
 from mugui.certificate.content.wording import Wording
+from mugui.document.budget import Budget
 from mugui.document.file import digest
+from mugui.document.origin import departures
+from mugui.document.standard import shown
 from mugui.document.views import NOT_MEASURED, Details
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation
 from mugui.version import __version__
@@ -79,7 +82,7 @@ def _in_one_language(evaluations: Sequence[Evaluation], words: Wording) -> Certi
         "authorisation": [*entries("issued"), *signatures, Paragraph(words("certificate.reproduction"))],
     }
     blocks: dict[str, list[Block]] = first_page | {
-        "method": entries("procedure conditions adjustment"),
+        "method": [*entries("procedure"), *_origins(budgets, names, words), *entries("conditions adjustment")],
         "tests": [test for each, name in zip(evaluations, names, strict=True) for test in own_tests(each, name, words)],
         "results": [*_results(evaluations, series, words), Paragraph(words("certificate.scope"))],
         "uncertainty": [*map(Paragraph, uncertainty_sentences(evaluations, words))],
@@ -111,6 +114,19 @@ def _in_one_language(evaluations: Sequence[Evaluation], words: Wording) -> Certi
         remarks=(words("notes.differs"), words("notes.any_differs")),
         is_sampled=any(row.statement.method != "gum" for each in series for row in each.rows),
     )
+
+
+def _origins(budgets: Sequence[Budget], names: Sequence[str], words: Wording) -> Iterator[Entry]:
+    for budget, name in zip(budgets, names, strict=True):
+        if origin := budget.origin:
+            text = words("origin.revision", name=origin.name, revision=shown(origin.revision))
+            yield Entry("origin", words("details.origin"), under(name, text))
+        if parts := [
+            f"{words(f'origin.{kind}')} {own}".strip()
+            for kind, own in departures(budget)
+            if kind in words.texts["origin"]
+        ]:
+            yield Entry("departures", words("details.departures"), under(name, "; ".join(parts)))
 
 
 def _results(evaluations: Sequence[Evaluation], series: Sequence[Series], words: Wording) -> Iterator[Block]:

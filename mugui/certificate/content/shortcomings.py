@@ -55,6 +55,9 @@ def _of_budget(evaluation: Evaluation, is_explained: bool, words: Wording) -> It
     for identity, key, date, day in traceability.lapses(budget):
         text = words(f"standards.missed_{key}", id=identity, date=words.date(date), day=words.date(day))
         yield Shortcoming(text, budget.standards.at(identity))
+    for withdrawal in traceability.withdrawn(budget):
+        text = words("standards.withdrawn", id=withdrawal.standard, date=words.date(withdrawal.since))
+        yield Shortcoming(text, budget.standards.at(withdrawal.standard))
     at_points: dict[Shortcoming, list[PointEvaluation]] = {}
     for point in points:
         for check in (each for each in point.failed_checks if not each.decides):

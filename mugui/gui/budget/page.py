@@ -55,7 +55,7 @@ class BudgetPage(Page):
         self.picker = Picker(session)
         self.gum = GumPanel(session)
         self.monte_carlo = MonteCarloPanel(session)
-        self.bayes = BayesPanel(session)
+        self.bayes = BayesPanel(session, host.laboratory)
         self.bounds = BoundsPanel(session)
         self.compare = ComparePanel(session)
         self.conformity = ConformityPanel(session, host.all_points)

@@ -30,6 +30,7 @@ WORKSPACE = Workspace(
     _build,
     (
         Command(FILE, 3, "&Export certificate…", _export, "Ctrl+E", icon="export-variant", on_toolbar="Export"),
+        Command(FILE, 3, "Iss&ue certificate…", lambda host: _page(host).issue()),
         Command(FILE, 3, "&Print certificate…", lambda host: _page(host).print(), "Ctrl+P"),
     ),
     shows=lambda place: place[:1] == (Contents.certificate,),

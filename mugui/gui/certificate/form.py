@@ -6,19 +6,23 @@ from itertools import permutations
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QLineEdit, QPushButton, QSizePolicy, QWidget
 
 from mugui.certificate.content import details
-from mugui.document.views import Contents
+from mugui.document.views import Contents, Details
 from mugui.gui.certificate.file_fields import IncludeField, LogoField, TemplateField
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.fields import ChoiceField, LineField, LinesField
 from mugui.gui.shell.files.commands import with_own_laboratory
+from mugui.gui.shell.laboratory import Laboratory
 from mugui.gui.shell.session import Session
 from mugui.gui.shell.waiting import attempt
 from mugui.gui.widgets.icons import Icon
 from mugui.gui.widgets.layouts import button, caption, column, form, label, row, scrolling
-from mugui.laboratory.details import save_laboratory
+from mugui.laboratory.details import keep_details
+from mugui.laboratory.folder import folder_at
+from mugui.laboratory.history import with_instrument
+from mugui.laboratory.issuing import issued_job
 from mugui.problems import Place
 
 _GROUPS = ("Certificate", "Item", "Calibration", "Issue", "Remarks", "Laboratory", "Amendment")
@@ -30,9 +34,13 @@ _LANGUAGES = details.LANGUAGES | {
 
 
 class CertificateForm(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, laboratory: Laboratory) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._laboratory = session, laboratory
+        self.last_time = button(
+            "", self._take_last_time, "history", "Takes its item, maker, model, asset number and customer"
+        )
+        self.last_time.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.fields: dict[str, QWidget] = {}
         self.keep_button = button("Keep for new budgets", self._keep_laboratory)
         self.apply_button = button("Use the kept details", self._apply_laboratory)
@@ -43,6 +51,8 @@ class CertificateForm(QWidget):
             heading.setContentsMargins(0, 10 * bool(self.fields), 0, 2)
             for field in (each for each in details.FIELDS if each.group == group):
                 layout.addRow(caption(field.label, editor := self._editor(field)), editor)
+                if field.key == Details.serial:
+                    layout.addRow(self.last_time)
                 if field.kind == "language":
                     layout.addRow("", self.translate_button)
             if group == "Laboratory":
@@ -52,6 +62,7 @@ class CertificateForm(QWidget):
         self.setLayout(column(self._area))
         self.first = next(iter(self.fields.values()))
         session.changed.connect(self._follow)
+        laboratory.history_read.connect(self._follow)
 
     def go_to(self, key: str) -> None:
         if editor := self.fields.get(key):
@@ -87,12 +98,19 @@ class CertificateForm(QWidget):
 
     def _keep_laboratory(self) -> None:
         budget = self._session.located_budget
-        if attempt(self, "Saving…", "The laboratory's details were not kept.", lambda _: save_laboratory(budget)):
+        if attempt(
+            self, "Saving…", "The laboratory's details were not kept.", lambda _: keep_details(folder_at(), budget)
+        ):
             self._session.told.emit("New budgets will start with this laboratory's details.")
 
     def _apply_laboratory(self) -> None:
         for budget in with_own_laboratory(self, self._session.budget):
             self._session.edit(budget, "Use the laboratory's details")
+
+    def _take_last_time(self) -> None:
+        number, budget = self._laboratory.earlier[0].number, self._session.budget
+        for last, _ in attempt(self, "Opening…", f"{number} was not read.", lambda _: issued_job(folder_at(), number)):
+            self._session.edit(with_instrument(budget, last), "Take last time's details")
 
     def _problem(self, key: str) -> str:
         table = self._session.budget.certificate
@@ -104,11 +122,19 @@ class CertificateForm(QWidget):
 
     def _follow(self) -> None:
         """What is needed depends on what else is entered."""
-        missing = details.missing_fields(self._session.budget.certificate)
+        own, last = self._session.budget.certificate, next(iter(self._laboratory.earlier), None)
+        self.last_time.setVisible(last is not None and (last.item, last.customer) != (own.item, own.customer))
+        if last:
+            words = f"As on {last.calibrated}: {', '.join(filter(None, (*last.customer.splitlines()[:1], last.item)))}"
+            short = self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, self.width() - 80)
+            self.last_time.setText(short.replace("&", "&&"))
+        missing = details.missing_fields(own)
         for field in details.FIELDS:
             if isinstance(editor := self.fields[field.key], LineField | LinesField):
-                need = "needed" if field in missing else "optional"
-                editor.setPlaceholderText(f"{need}: YYYY-MM-DD" if field.kind == "date" else need)
+                need = ("needed" if field in missing else "optional") + ": YYYY-MM-DD" * (field.kind == "date")
+                editor.setPlaceholderText(
+                    "Issue fills it in" if field.key in (Details.number, Details.issued) else need
+                )
 
 
 def _focusable(editor: QWidget) -> list[QWidget]:

@@ -7,12 +7,13 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, Qt, QTimer, QUrl
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QTextBrowser, QWidget
+from PySide6.QtWidgets import QSizePolicy, QTextBrowser, QWidget
 
 from mugui.certificate import export
 from mugui.document.budget import Budget
 from mugui.document.differences import same_basis
 from mugui.document.places import problem_text
+from mugui.gui.certificate import issuing
 from mugui.gui.certificate.form import CertificateForm
 from mugui.gui.certificate.pages import PageView
 from mugui.gui.certificate.proof import Press, Proof
@@ -38,7 +39,7 @@ _TEMPLATE = "The Excel workbook will look different from these pages: it follows
 class CertificatePage(Page):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self.form, self.pages = CertificateForm(self.session), PageView()
+        self.form, self.pages = CertificateForm(self.session, host.laboratory), PageView()
         self.state = label(bold=True, scale=1.15)
         self.notes = QTextBrowser(openLinks=False)
         self.notes.setAccessibleName("What makes it a draft, and the notices")
@@ -47,9 +48,17 @@ class CertificatePage(Page):
             for suffix, (text, icon) in _BUTTONS.items()
         }
         self.print_button = button("P&rint…", self.print, "printer-outline")
+        self.issue_button = button(
+            "&Issue…", self.issue, "stamper", "Numbers it, dates it and files it in the laboratory's records"
+        )
+        self.state.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.form.translate_button.clicked.connect(self._translate)
         self._proof: Proof | None = None
-        right = column(row((self.state, 1), *self.buttons.values(), self.print_button), self.notes, (self.pages, 1))
+        right = column(
+            row((self.state, 1), *self.buttons.values(), self.print_button, self.issue_button),
+            self.notes,
+            (self.pages, 1),
+        )
         parts = split("certificate", (self.form, 450), (holding(right), 810))
         parts.setStretchFactor(1, 1)
         self.setLayout(column(parts, margin=8))
@@ -117,11 +126,16 @@ class CertificatePage(Page):
         self.pages.show_document(proof.document)
         self._proof = proof
         count, template = len(proof.document.pages), self._shown.certificate.template
-        if proof.shortcomings:
+        if not proof.may_be_issued:
             self._show_state("A draft, because:", colours().caution)
+        elif proof.shortcomings:
+            self._show_state("✔ Ready to issue", colours().good)
         else:
             self._show_state(f"✔ Ready to sign: {count} page{'s' * (count != 1)}", colours().good)
         remarks = [proof.document.obstacle, _TEMPLATE.format(template) * bool(template), *proof.notices]
+        remarks += [f"It differs from {self._shown.certificate.replaces} in: {'; '.join(proof.amended)}"] * bool(
+            proof.amended
+        )
         self._show_notes([Problem(each.place, each.text) for each in proof.shortcomings], [*filter(None, remarks)])
 
     def _take_refusal(self, error: BudgetError) -> None:
@@ -155,6 +169,11 @@ class CertificatePage(Page):
             dialog = TranslateDialog(self, self.session, self._proof.texts, self._proof.languages)
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.open()
+
+    def issue(self) -> None:
+        self._worker.cancel()
+        issuing.issue(self.host, self._press)
+        self._follow()
 
     def print(self) -> None:
         from mugui.gui.dialogs.printing import FAILURE, print_pages

@@ -1,5 +1,6 @@
 """The certificate as it would be written now. For worker threads."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,11 +11,16 @@ from mugui.certificate.issue import Issue, evaluate_as_far_as_possible, prepare_
 from mugui.certificate.pdf.layout import lay_out
 from mugui.certificate.pdf.pages import Document
 from mugui.document.budget import Budget
-from mugui.document.differences import same_basis
+from mugui.document.differences import in_words, same_basis
+from mugui.document.views import Contents, Details
 from mugui.evaluation.evaluate import Evaluation
+from mugui.laboratory.folder import folder_at
+from mugui.laboratory.issuing import amendment_of, issued_job, with_events
 from mugui.methods.montecarlo.results import Sampling
+from mugui.problems import BudgetError
 from mugui.progress import Monitor
 
+_FROM_ISSUING = (Contents.certificate, Details.number), (Contents.certificate, Details.issued)
 _NO_SOURCE = "Enter the source of the limits: ISO/IEC 17025 (7.8.6.2) asks for it beside a verdict."
 
 
@@ -27,6 +33,23 @@ class Proof:
     texts: Sequence[str]
     """The budget's own, which could be translated."""
     languages: Sequence[str]
+    amended: Sequence[str]
+    """What differs from the certificate that it replaces."""
+
+    @property
+    def may_be_issued(self) -> bool:
+        return all(each.place in _FROM_ISSUING for each in self.shortcomings)
+
+
+def _amended(budget: Budget) -> list[str]:
+    """Nothing for a certificate that is not among the records, such as one on paper."""
+    with contextlib.suppress(BudgetError):
+        if number := budget.certificate.replaces:
+            before = amendment_of(issued_job(folder_at(), number)[0])
+            return in_words(before, budget.put((Contents.certificate, Details.amendment_reason), None)) or [
+                "nothing yet"
+            ]
+    return []
 
 
 class Press:
@@ -37,30 +60,31 @@ class Press:
 
     def proof(self, budget: Budget, sampling: Sampling, monitor: Monitor) -> Proof:
         """Also of a job that is not finished."""
+        budget, unread = with_events(budget)
         issue = self._issue(budget, sampling, monitor)
         document = lay_out(issue.certificate, Monitor(monitor.is_cancelled))
         has_limits = any(row.cells.keys() & LIMITS for table in issue.certificate.results for row in table.rows)
         is_named = any(each.budget.certificate.specification for each in issue.evaluations)
-        notices = [_NO_SOURCE] * (has_limits and not is_named) + issue.notices
+        notices = [_NO_SOURCE] * (has_limits and not is_named) + unread + issue.notices
         lacking = list(shortcomings(issue.evaluations, load_wording()))
-        return Proof(document, lacking, notices, list(issue.words.asked), issue.words.languages)
+        return Proof(document, lacking, notices, list(issue.words.asked), issue.words.languages, _amended(budget))
 
     def issue(self, budget: Budget, sampling: Sampling, monitor: Monitor) -> Issue:
-        issue = self._issue(budget, sampling, monitor)
+        issue = self._issue(with_events(budget)[0], sampling, monitor)
         issue.evaluations[0].checked()
         return issue
 
     def _issue(self, budget: Budget, sampling: Sampling, monitor: Monitor) -> Issue:
-        issue = prepare_issue(budget, sampling, monitor, self._evaluated)
+        issue = prepare_issue(budget, sampling, monitor, self.evaluated)
         self._kept = list(issue.evaluations)
         return issue
 
-    def _evaluated(self, budget: Budget, sampling: Sampling, monitor: Monitor) -> Evaluation:
+    def evaluated(self, budget: Budget, sampling: Sampling, monitor: Monitor) -> Evaluation:
         for kept in self._kept:
             if (
                 kept.settings.sampling == sampling
                 and kept.budget.results == budget.results
                 and same_basis(kept.budget, budget)
             ):
-                return replace(kept, budget=replace(budget, comments={}))
+                return replace(kept, budget=budget.for_customer)
         return evaluate_as_far_as_possible(budget, sampling, monitor)

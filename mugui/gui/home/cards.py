@@ -94,7 +94,7 @@ class Shelves(QWidget):
             if offer.group not in self._groups:
                 (heading := label(offer.group, bold=True, muted=True)).setParent(self)
                 self._groups[offer.group] = heading, []
-            (card := Card(offer, self)).clicked.connect(partial(self._choose, offer.path))
+            (card := Card(offer, self)).clicked.connect(partial(self._choose, offer))
             self._groups[offer.group][1].append(card)
         self.search(self._search)
 
@@ -121,5 +121,5 @@ class Shelves(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.search(self._search)
 
-    def _choose(self, path: Path, _checked: bool = False) -> None:
-        self._take(path)
+    def _choose(self, offer: Offer, _checked: bool = False) -> None:
+        offer.take() if offer.take else self._take(offer.path)

@@ -1,18 +1,26 @@
 """What Home offers: templates, examples and the user's recent files."""
 
+import datetime
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from mugui.document import file
 from mugui.document.bench_sheet import blocks_of, reading_at
 from mugui.document.budget import Budget
-from mugui.document.views import Contents
+from mugui.document.standard import date_of, shown
+from mugui.document.views import Contents, Details, StandardEntry
+from mugui.laboratory.catalogue import Catalogue
+from mugui.laboratory.history import earlier, instrument_of
+from mugui.laboratory.manifest import Summary
+from mugui.laboratory.procedures import Procedure
 from mugui.paths import RESOURCES
 from mugui.problems import BudgetError
 
 _LARGEST_LOOKED_INTO = 300_000
+_DAYS_AHEAD, _MOST_JOBS = 60, 100
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,8 @@ class Offer:
     sentence: str
     picture: str
     description: str = ""
+    take: Callable[[], object] | None = None
+    """In place of opening the path."""
 
     def matches(self, search: str) -> bool:
         text = f"{self.group} {self.title} {self.sentence} {self.path.stem}".casefold()
@@ -49,12 +59,62 @@ def examples() -> list[Offer]:
     return sorted(found, key=lambda offer: offer.title)
 
 
-def recent(paths: Sequence[Path]) -> list[Offer]:
+def procedures(approved: Sequence[Procedure]) -> list[Offer]:
+    return [
+        Offer(
+            each.path,
+            "Our procedures",
+            each.origin.name,
+            f"Revision {shown(each.origin.revision)}. {each.title}",
+            "check-decagram-outline",
+            f"Approved by {each.origin.approver} on {each.origin.approved}",
+        )
+        for each in approved
+    ]
+
+
+def falling_due(standards: Mapping[str, StandardEntry], take: Callable[[], object]) -> list[Offer]:
+    today = datetime.date.today()
+    due = sorted((date_of(each, StandardEntry.due), identity) for identity, each in standards.items())
+    return [
+        Offer(
+            Path(),
+            "Standards that fall due",
+            identity,
+            f"{'Overdue since' if day < today else 'Due on'} {day}. {standards[identity].description}",
+            "calendar-alert",
+            take=take,
+        )
+        for day, identity in due
+        if (day - today).days <= _DAYS_AHEAD
+    ]
+
+
+def instruments(catalogue: Catalogue, serial: str, take: Callable[[Summary], object]) -> list[Offer]:
+    """Each instrument with that serial number, as it was last here."""
+    last = {instrument_of(each): each for each in reversed(earlier(catalogue, Details({Details.serial: serial})))}
+    return [
+        Offer(
+            Path(),
+            "Calibrate again",
+            f"{each.serial}: {each.item}",
+            f"{each.customer.splitlines()[0]}, {each.calibrated}. {each.procedure}",
+            "history",
+            take=partial(take, each),
+        )
+        for each in last.values()
+    ]
+
+
+def recent(paths: Sequence[Path], in_progress: Sequence[Path]) -> list[Offer]:
     """The unfinished jobs first. For a worker, since they may be on a slow share."""
-    return sorted(map(_recent, paths), key=lambda offer: offer.group != "Unfinished jobs")
+    # An issued job has left the folder of work in progress.
+    paths = [path for path in paths if path.parent.name != "jobs" or path.exists()]
+    found = (_recent(path, path in in_progress) for path in dict.fromkeys([*paths, *in_progress[:_MOST_JOBS]]))
+    return sorted(found, key=lambda offer: offer.group != "Unfinished jobs")
 
 
-def _recent(path: Path) -> Offer:
+def _recent(path: Path, is_in_progress: bool) -> Offer:
     try:
         budget = file.load(path) if path.stat().st_size < _LARGEST_LOOKED_INTO else Budget()
     except (OSError, BudgetError):
@@ -66,4 +126,6 @@ def _recent(path: Path) -> Offer:
     if empty:
         sentence = f"{len(empty)} reading{'s' * (len(empty) > 1)} to take. {subject}"
         return Offer(path, "Unfinished jobs", path.stem, sentence, "progress-clock", str(path))
+    if is_in_progress:
+        return Offer(path, "Unfinished jobs", path.stem, f"Not issued yet. {subject}", "progress-clock", str(path))
     return Offer(path, "Recent", path.stem, subject, "file-document-outline", str(path))

@@ -10,21 +10,25 @@ from mugui.gui.home import offers
 from mugui.gui.home.cards import Card, Shelves
 from mugui.gui.shell import preferences
 from mugui.gui.shell.workers import Worker
-from mugui.gui.shell.workspace import Host, Page
+from mugui.gui.shell.workspace import STANDARDS_IN_RECORDS, Host, Page
 from mugui.gui.widgets.icons import Icon
 from mugui.gui.widgets.layouts import button, column, label, row, scrolling
+from mugui.problems import Problem
 
 
 class HomePage(Page):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         files = host.files
-        self.search = QLineEdit(placeholderText="Search templates, examples and your jobs", clearButtonEnabled=True)
+        self.search = QLineEdit(
+            placeholderText="A serial number, a template, an example or a job", clearButtonEnabled=True
+        )
         self.search.setAccessibleName("Search")
         self.search.setFixedSize(380, self.fontMetrics().height() + 16)
         Icon(glass := QAction(self), "magnify", self)
         self.search.addAction(glass, QLineEdit.ActionPosition.LeadingPosition)
         self.recent, self.templates, self.examples = map(Shelves, (files.open, files.start_job, files.open_copy))
+        self.instruments, self.procedures = Shelves(files.open), Shelves(files.start_job)
         self.templates.show_offers(offers.templates())
         self.examples.show_offers(offers.examples())
         self._no_work = label("Jobs that you save will be listed here.", wrap=True, muted=True)
@@ -40,7 +44,14 @@ class HomePage(Page):
             each.setMinimumHeight(self.fontMetrics().height() + 18)
         own = column(label("Your work", bold=True, scale=1.3), *starts, label(), self.recent, self._no_work, None)
         shipped = column(
-            label("Start a job", bold=True, scale=1.3), self._no_match, self.templates, label(), self.examples, None
+            label("Start a job", bold=True, scale=1.3),
+            self._no_match,
+            self.instruments,
+            self.procedures,
+            self.templates,
+            label(),
+            self.examples,
+            None,
         )
         self._own, self._shipped = scrolling(own), scrolling(shipped)
         self._own.setFixedWidth(290)
@@ -55,6 +66,7 @@ class HomePage(Page):
         layout.setContentsMargins(24, 14, 0, 0)
         self._worker = Worker(self)
         self._worker.finished.connect(self._show_recent)
+        host.laboratory.read.connect(self._take_holdings)
         self.search.textChanged.connect(self._filter)
         self.search.returnPressed.connect(self._take_only_match)
 
@@ -67,8 +79,8 @@ class HomePage(Page):
         ]
 
     def showEvent(self, event: QShowEvent) -> None:
-        paths = preferences.recent_files()
-        self._worker.start(lambda _: offers.recent(paths))
+        self._take_holdings()
+        self.host.laboratory.refresh()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Down and self.search.hasFocus() and (cards := self._matches()):
@@ -77,7 +89,15 @@ class HomePage(Page):
             super().keyPressEvent(event)
 
     def _matches(self) -> list[Card]:
-        return [*self.templates.cards, *self.recent.cards, *self.examples.cards]
+        shelves = self.instruments, self.procedures, self.templates, self.recent, self.examples
+        return [card for each in shelves for card in each.cards]
+
+    def _take_holdings(self) -> None:
+        if self.isVisible():
+            paths, holdings = preferences.recent_files(), self.host.laboratory.holdings
+            self._worker.start(lambda _: offers.recent(paths, holdings.jobs))
+            self.procedures.show_offers(offers.procedures(holdings.procedures))
+            self._filter(self.search.text())
 
     def _import(self) -> None:
         from mugui.gui.dialogs.importing.commands import choose_and_import
@@ -85,11 +105,17 @@ class HomePage(Page):
         choose_and_import(self.host)
 
     def _show_recent(self, found: Sequence[offers.Offer]) -> None:
-        self.recent.show_offers(found)
+        due = offers.falling_due(self.host.laboratory.holdings.register.standards, self._show_standards)
+        self.recent.show_offers([*due, *found])
         self._no_work.setVisible(not found)
 
+    def _show_standards(self) -> None:
+        self.host.go_to(Problem(STANDARDS_IN_RECORDS, ""))
+
     def _filter(self, text: str) -> None:
-        for shelves in (self.recent, self.templates, self.examples):
+        catalogue = self.host.laboratory.holdings.catalogue
+        self.instruments.show_offers(offers.instruments(catalogue, text, self.host.files.calibrate_again))
+        for shelves in (self.procedures, self.recent, self.templates, self.examples):
             shelves.search(text)
         self._no_match.setVisible(not self._matches())
 

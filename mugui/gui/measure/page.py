@@ -74,7 +74,12 @@ class MeasurePage(Page):
         self.result.activated.connect(lambda: self.session.select_result(self.result.currentData()))
         self.sheet.selectionModel().currentChanged.connect(self._select)
         self.sheet.finished.connect(self._finish)
-        for signal in (self.session.changed, self.session.evaluated, host.all_points.evaluated):
+        for signal in (
+            self.session.changed,
+            self.session.evaluated,
+            host.all_points.evaluated,
+            host.laboratory.history_read,
+        ):
             signal.connect(self._follow)
 
     def begin(self) -> None:
@@ -206,4 +211,6 @@ class MeasurePage(Page):
         self.about.show_reading(about)
         block = next((each for each in self.model.layout.blocks if point.index in each.points), block)
         points = [each for index in (block.points if block else ()) if (each := all_points.point(index))]
-        self.plot.show_figure(errors_of(budget, points, self.session.result_name, point.index))
+        self.plot.show_figure(
+            errors_of(budget, points, self.session.result_name, point.index, self.host.laboratory.visits)
+        )

@@ -1,20 +1,24 @@
 """Below the bench sheet: what there is to say of the selected point, and its section's errors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mugui.arrays import Array
 from mugui.document.budget import Budget
-from mugui.document.places import point_name, problem_text
+from mugui.document.places import point_label, point_name, problem_text
 from mugui.evaluation.error_curve import error_curve
 from mugui.evaluation.evaluate import PointEvaluation
 from mugui.evaluation.summaries import with_unit
 from mugui.expressions.units import printed_unit, uncertainty_unit
 from mugui.gui.widgets.figure import Figure, Rule, Series, axis_label
 from mugui.gui.widgets.readout import Reading
+from mugui.laboratory.history import Visit
 from mugui.text.numbers import brief
 
 _LARGEST = 3
+_EARLIER = (2, 3, 4)
+"""The colours of the last visits."""
 
 
 def about_point(budget: Budget, point: PointEvaluation, name: str, doubts: Sequence[str]) -> Reading:
@@ -34,16 +38,20 @@ def about_point(budget: Budget, point: PointEvaluation, name: str, doubts: Seque
     return Reading(heading, lines, remarks, [notice.text for notice in point.notices], errors, questions=doubts)
 
 
-def errors_of(budget: Budget, points: Sequence[PointEvaluation], name: str, selected: int) -> Figure:
+def errors_of(
+    budget: Budget, points: Sequence[PointEvaluation], name: str, selected: int, visits: Sequence[Visit]
+) -> Figure:
     curve = error_curve(budget, points, name)
     read, fails = np.isfinite(curve.value), curve.fails > 0
-    if not read.any():
+    past = list(_earlier(budget, points, curve.applied, name, visits))
+    if not (read.any() or past):
         return Figure(message="The errors of this section appear here as you read its points.")
     x, low, high = curve.applied, float(curve.applied.min()), float(curve.applied.max())
     margin, order = (high - low) / 20 or 1.0, np.argsort(x, kind="stable")
     layers: list[Series | Rule] = [
         Rule(each, "dotted", 4) for each, point in zip(x, points, strict=True) if point.index == selected
     ]
+    layers += past
     for title, limit in (("Limits", curve.lower_limit), ("", curve.upper_limit)):
         known = order[np.isfinite(limit[order])]
         across = x[known] if len(known) > 1 else np.repeat(x[known], 2) + np.array([-margin, margin] * len(known)) / 2
@@ -63,7 +71,24 @@ def errors_of(budget: Budget, points: Sequence[PointEvaluation], name: str, sele
     layers.append(Series(x[read & fails], curve.value[read & fails], "crosses", 1, "Fails" * bool(fails.any())))
     return Figure(
         axis_label(curve.abscissa or "Point", printed_unit(curve.abscissa_unit)),
-        axis_label(name, printed_unit(curve.unit)),
+        axis_label(name, printed_unit(curve.unit or _unit(points, name))),
         layers,
         (low - margin, high + margin),
     )
+
+
+def _unit(points: Sequence[PointEvaluation], name: str) -> str:
+    return next((point.measurands[name].unit for point in points if name in point.measurands), "")
+
+
+def _earlier(
+    budget: Budget, points: Sequence[PointEvaluation], x: Array, name: str, visits: Sequence[Visit]
+) -> Iterator[Series]:
+    """As the instrument was left at its last visits."""
+    unit, order = _unit(points, name), np.argsort(x, kind="stable")
+    for visit, colour in zip(visits, _EARLIER, strict=False):
+        y = np.array([visit.value(point.section, point_label(budget, point.index), name, unit) for point in points])
+        if len(known := order[np.isfinite(y[order])]):
+            yield Series(
+                x[known], y[known], "line" if known[1:].size else "points", colour, visit.certificate.calibrated
+            )

@@ -23,11 +23,13 @@ def next_steps(budget: Budget, points: Sequence[PointEvaluation]) -> list[Step]:
         count = len(waiting)
         text = f"{count} point{'s' * (count > 1)} to read" if budget.has_points else "the readings"
         steps.append(Step(text, waiting[0].problems[0].place))
-    if missing := [field.key for field in missing_fields(budget.certificate)]:
+    if missing := [
+        field.key for field in missing_fields(budget.certificate) if field.key not in (Details.number, Details.issued)
+    ]:
         named = listed([Details.KEYS[key].words for key in missing], most=4)
         steps.append(
             Step(f"the {named}" if len(missing) < 5 else "the certificate's details", budget.certificate.at(missing[0]))
         )
     if budget.is_example:
         steps.append(Step("your own figures in place of the example's", (Contents.example,)))
-    return steps or [Step("check the certificate, and export it", (Contents.certificate,))]
+    return steps or [Step("check the certificate, and issue or export it", (Contents.certificate,))]

@@ -10,6 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from mugui.document.budget import Budget
 from mugui.document.differences import first_difference, same_basis
 from mugui.document.equations import result_names
+from mugui.document.log import points_read, timestamp
 from mugui.document.named_files import moved
 from mugui.evaluation.evaluate import GUM_ONLY, PointEvaluation, Result, evaluate_point
 from mugui.gui.shell.workers import Worker
@@ -89,6 +90,11 @@ class Session(QObject):
         self.budget = Budget()
         self.result_names = result_names(self.budget)
         self.path: Path | None = None
+        self.saved: Budget | None = self.budget
+        """What the log reckons from, with the log so far. None for recovered work, which goes by its file."""
+        self.read_at: dict[str, str] = {}
+        """When each point was last typed in, since then."""
+        self._log = self.budget.log
         self.workspace = ""
         self.point = 0
         self.input: str | None = None
@@ -119,6 +125,7 @@ class Session(QObject):
 
     def open(self, budget: Budget, path: Path | None = None, unsaved: bool = False) -> None:
         self.path, self.point, self.input, self.live, self.runs, self._problems = path, 0, None, None, {}, {}
+        self.saved, self.read_at, self._log = (None if path else Budget()) if unsaved else budget, {}, budget.log
         self.undo_stack.clear()
         self.undo_stack.setClean()  # Clearing a stack that is empty already leaves it marked as modified.
         if unsaved:
@@ -142,9 +149,15 @@ class Session(QObject):
         if (budget := moved(self.budget, old, path.parent)) != self.budget:
             self._show(budget)
 
+    def take_log(self, saved: Budget) -> None:
+        """It stands outside the history: no undo takes an entry back."""
+        self.saved, self.read_at, self._log = saved, {}, saved.log
+        self.budget = replace(self.budget, log=saved.log)
+
     def edit(self, budget: Budget, label: str, typing: Hashable = None) -> None:
         """Keystrokes with the same `typing` key are undone together, until `end_typing`."""
         if budget != self.budget:
+            self.read_at |= dict.fromkeys(points_read(self.budget, budget), timestamp())
             self.undo_stack.push(_Edit(self, budget, label, None if typing is None else (typing, self._typing_spell)))
 
     def end_typing(self) -> None:
@@ -205,6 +218,7 @@ class Session(QObject):
         return self._problems.get(place)
 
     def _show(self, budget: Budget) -> None:
+        budget = budget if budget.log is self._log else replace(budget, log=self._log)
         self.budget, self.result_names = budget, result_names(budget)
         self.runs = {method: run.restated(budget) for method, run in self.runs.items()}
         self.point = point = min(self.point, budget.point_count - 1)

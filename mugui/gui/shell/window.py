@@ -118,6 +118,7 @@ class MainWindow(Host):
                 settings.setValue(f"splitters/{splitter.objectName()}", splitter.saveState())
         for timer in self.findChildren(QTimer):
             timer.stop()
+        self.laboratory.stop()
         for worker in self.findChildren(Worker):
             worker.stop()
         self.files.let_go()

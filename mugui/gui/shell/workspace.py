@@ -15,11 +15,16 @@ from mugui import gui
 from mugui.document.budget import Budget
 from mugui.gui.shell.all_points import AllPoints
 from mugui.gui.shell.files.commands import FileCommands
+from mugui.gui.shell.laboratory import Laboratory
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.sheet import Sheet
 from mugui.problems import Place, Problem
 
 MENUS = FILE, EDIT, BUDGET, RUN, VIEW, HELP = "&File", "&Edit", "&Budget", "&Run", "&View", "&Help"
+
+
+STANDARDS_IN_RECORDS = ("records", "register")
+"""A place that is in no budget."""
 
 
 class Host(QMainWindow):
@@ -29,7 +34,8 @@ class Host(QMainWindow):
         super().__init__()
         self.session = Session(self)
         self.all_points = AllPoints(self.session)
-        self.files = FileCommands(self, self.session)
+        self.laboratory = Laboratory(self.session)
+        self.files = FileCommands(self, self.session, self.laboratory)
         self.has_budget = False
 
     def show_workspace(self, title: str) -> "Page":

@@ -1,5 +1,6 @@
 """The settings of a Bayesian analysis, with a live preview of the prior."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -8,20 +9,21 @@ from PySide6.QtCore import QEvent, Signal
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QLabel, QWidget
 
 from mugui.document.entries import family_of
-from mugui.document.places import problem_text
+from mugui.document.places import point_label, problem_text
 from mugui.document.table import EMPTY, Table
-from mugui.document.views import BayesEntry, Contents, Point, PriorEntry
+from mugui.document.views import AS_FOUND, BayesEntry, Contents, Point, PriorEntry
 from mugui.evaluation.prior_preview import PriorPreview, preview_prior
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.fields import ChoiceField, Chooser, LineField, Reader, Where
 from mugui.gui.shell import preferences
+from mugui.gui.shell.laboratory import Laboratory
 from mugui.gui.shell.session import Session
 from mugui.gui.shell.waiting import attempt
 from mugui.gui.shell.workers import Worker
 from mugui.gui.widgets.figure import Figure, Series, axis_label, density_label
 from mugui.gui.widgets.layouts import button, form
 from mugui.preparation.bayes import PRIOR_KEYS, prior_place
-from mugui.problems import BudgetError, Place, Problem
+from mugui.problems import BudgetError, Place, Problem, listed
 
 _KINDS = {
     "reference": "None (reference)",
@@ -61,9 +63,9 @@ class BayesForm(QWidget):
     previewed = Signal(object)
     """With a Figure of the prior, or of why there is none."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, laboratory: Laboratory) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._laboratory = session, laboratory
         self._problems: Sequence[Problem] = ()
         self.kind = Chooser()
         self.own_prior = QCheckBox("Its own prior")
@@ -78,6 +80,9 @@ class BayesForm(QWidget):
         )
         self.likelihood = ChoiceField(session, (Contents.bayes, BayesEntry.likelihood), _LIKELIHOODS)
         self.import_button = button("Import…", self._import_history)
+        self.records_button = button(
+            "From the records", self._take_history, explanation="This point, as it was found each time"
+        )
         self._result = ChoiceField(session, (Contents.bayes, BayesEntry.result), self._results)
         self._observed = ChoiceField(session, (Contents.bayes, BayesEntry.observed), self._candidates)
         self._bandwidth = self._line((Contents.bayes, BayesEntry.bandwidth), cell_text.figure, "automatic")
@@ -89,6 +94,7 @@ class BayesForm(QWidget):
             ("This point", self.own_prior),
             ("Prior", self.kind),
             *((_LABELS.get(key, "Which"), field) for key, field in self.fields.items()),
+            ("", self.records_button),
             ("", self.import_button),
         )
         self.setLayout(self._form)
@@ -137,7 +143,7 @@ class BayesForm(QWidget):
         shown: dict[QWidget, bool] = {
             field: key in PRIOR_KEYS.get(kind, ()) or key in prior for key, field in self.fields.items()
         }
-        shown[self.import_button] = kind == "history"
+        shown[self.import_button] = shown[self.records_button] = kind == "history"
         shown[self.own_prior] = session.budget.has_points
         shown[self._result] = self._result.count() > 1
         shown[self._bandwidth] = table.likelihood == "kernel" or BayesEntry.bandwidth in table
@@ -167,6 +173,24 @@ class BayesForm(QWidget):
     def _toggle_own(self, own: bool) -> None:
         place = (Contents.points, self._session.point, Point.prior)
         self._session.edit(self._session.budget.put(place, self._prior if own else None), "Choose prior")
+
+    def _take_history(self) -> None:
+        """The values are copied, so that the job stays complete in itself."""
+        session, name, live = self._session, self._result.currentData() or "", self._session.live
+        budget, point = session.budget, session.budget.point(session.point)
+        unit = live.point.measurands[name].unit if live and name in live.point.measurands else budget.result(name).unit
+        label = point_label(budget, session.point)
+        found = {
+            each.certificate.number: each.value(point.section, label, name, unit, AS_FOUND)
+            for each in reversed(self._laboratory.visits)
+        }
+        if not (found := {number: value for number, value in found.items() if math.isfinite(value)}):
+            session.told.emit(f"No earlier certificate of this serial number has {name} at this point.")
+            return
+        # Each point has a history of its own.
+        place = point.at(Point.prior) if budget.point_count > 1 else self._place()
+        session.edit(budget.put(place, self._prior.put(PriorEntry.history, tuple(found.values()))), "Take past values")
+        session.told.emit(f"The past values are those of {listed(found)}.")
 
     def _import_history(self) -> None:
         from mugui.gui.dialogs.importing.readings_dialog import ReadingsDialog, preview_readings

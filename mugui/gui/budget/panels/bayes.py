@@ -11,6 +11,7 @@ from mugui.evaluation.prior_preview import prior_density
 from mugui.gui.budget.forms.bayes import BayesForm
 from mugui.gui.budget.panels.base import RunPanel
 from mugui.gui.budget.panels.curves import limit_rules, outline, widened_to
+from mugui.gui.shell.laboratory import Laboratory
 from mugui.gui.shell.session import Run, Session
 from mugui.gui.widgets.figure import Figure, Rule, Series, axis_label, density_label
 from mugui.gui.widgets.layouts import column, holding, row, scrolling, split
@@ -23,9 +24,9 @@ class BayesPanel(RunPanel):
     method = "bayes"
     invitation = ""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, laboratory: Laboratory) -> None:
         super().__init__(session)
-        self.form = BayesForm(session)
+        self.form = BayesForm(session, laboratory)
         self.plot = Plot("Prior, likelihood and posterior")
         self._prior = Figure()
         controls = row(self.run_button, self.cancel_button, (self.progress, 1))

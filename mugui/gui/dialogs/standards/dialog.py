@@ -12,13 +12,15 @@ from mugui.document.standard import LABELS, differences
 from mugui.document.table import Table
 from mugui.document.views import Contents, InputEntry, StandardEntry
 from mugui.gui.dialogs.standards.editor import StandardEditor
-from mugui.gui.dialogs.standards.folder import listing_of, register_folder, set_register_folder
+from mugui.gui.dialogs.standards.folder import own_register
 from mugui.gui.editors.fields import Chooser
 from mugui.gui.shell.session import Session
+from mugui.gui.shell.waiting import attempt
 from mugui.gui.shell.workers import wait_for
 from mugui.gui.widgets.dialogs import ask
 from mugui.gui.widgets.layouts import button, caption, column, label, row
 from mugui.laboratory import register
+from mugui.laboratory.folder import choose
 from mugui.problems import BudgetError, TextError, listed
 
 _TABLE = StandardEntry.data
@@ -30,8 +32,9 @@ _USES = {
 }
 
 
-def open_standards(parent_widget: QWidget, session: Session) -> "StandardsDialog":
+def open_standards(parent_widget: QWidget, session: Session, has_budget: bool = True) -> "StandardsDialog":
     dialog = StandardsDialog(parent_widget, session)
+    dialog.use_button.setEnabled(has_budget)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.open()
     dialog.reload()
@@ -43,7 +46,7 @@ class StandardsDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Reference standards")
         self._session = session
-        self._folder = register_folder()
+        self._folder = Path()
         self._listing = register.Listing()
         self._selected = ""
         self._folder_label = label(wrap=True)
@@ -165,8 +168,7 @@ class StandardsDialog(QDialog):
 
     def _choose(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "The register's folder", str(self._folder)):
-            self._folder = Path(name)
-            set_register_folder(self._folder)
+            attempt(self, "Saving…", "The choice was not kept.", lambda _: choose(register=Path(name)))
             self.reload()
 
     def _save(self) -> bool:
@@ -200,8 +202,7 @@ class StandardsDialog(QDialog):
         return True
 
     def _read(self) -> None:
-        folder = self._folder
-        self._listing = wait_for(self, "Reading the register…", lambda _: listing_of(folder))
+        self._folder, self._listing = wait_for(self, "Reading the register…", lambda _: own_register())
 
     def _report(self, identity: str, found: Table | None) -> None:
         before = self.editor.stored

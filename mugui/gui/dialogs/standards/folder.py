@@ -1,4 +1,4 @@
-"""Where the register is, and the look at it after a budget is opened."""
+"""The look at the register after a budget is opened."""
 
 import contextlib
 from pathlib import Path
@@ -6,28 +6,25 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 
 from mugui.document import traceability
-from mugui.gui.shell import preferences
 from mugui.gui.shell.session import Session
 from mugui.gui.shell.workers import Worker
+from mugui.laboratory.folder import folder_at
 from mugui.laboratory.register import Listing, read_register
 from mugui.paths import user_folder
-from mugui.problems import listed
+from mugui.problems import BudgetError, listed
 
 
-def register_folder() -> Path:
-    return Path(str(preferences.settings().value("register", "")) or user_folder() / "standards")
-
-
-def set_register_folder(folder: Path) -> None:
-    preferences.settings().setValue("register", str(folder))
-
-
-def listing_of(folder: Path) -> Listing:
+def own_register() -> tuple[Path, Listing]:
     """Only the default folder is made: a chosen one that is missing is a share that is not connected."""
-    if folder == user_folder() / "standards":
+    default = user_folder() / "standards"
+    try:
+        folder = folder_at().register
+    except BudgetError as error:
+        return default, Listing(faults=(str(error),))
+    if folder == default:
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-    return read_register(folder)
+    return folder, read_register(folder)
 
 
 class UpdateWatcher(QObject):
@@ -41,8 +38,7 @@ class UpdateWatcher(QObject):
     def _look(self) -> None:
         self._worker.cancel()
         if traceability.copies(self._session.budget):
-            folder = register_folder()
-            self._worker.start(lambda _: listing_of(folder))
+            self._worker.start(lambda _: own_register()[1])
 
     def _tell(self, listing: Listing) -> None:
         if changed := traceability.outdated(self._session.budget, listing.standards):

@@ -1,31 +1,49 @@
 """New, open, save and export, with the questions that keep work from being lost."""
 
+import contextlib
+import datetime
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QWidget
 
-from mugui.document import file, jobs
+from mugui.document import file, jobs, log
 from mugui.document.budget import Budget
 from mugui.document.named_files import moved
+from mugui.document.views import LogEntry
 from mugui.files import read_bytes, write_atomically
 from mugui.gui.shell import preferences
 from mugui.gui.shell.files import recovery
 from mugui.gui.shell.files.locks import Claim, Custody, fingerprint
 from mugui.gui.shell.files.reopening import reopen
+from mugui.gui.shell.laboratory import Laboratory
 from mugui.gui.shell.session import Session
 from mugui.gui.shell.waiting import attempt, choose_target
+from mugui.gui.shell.workers import wait_for
 from mugui.gui.widgets.dialogs import ask, warn
-from mugui.laboratory.details import laboratory_file, load_laboratory, with_laboratory
+from mugui.laboratory.details import load_laboratory, with_laboratory
+from mugui.laboratory.folder import folder_at, login
+from mugui.laboratory.history import next_job
+from mugui.laboratory.manifest import Summary
+from mugui.laboratory.numbering import name_for
+from mugui.problems import BudgetError, refuse
 from mugui.progress import Monitor
 
 _BUDGETS = "Budgets (*.mugui *.toml)"
 
 
-def with_own_laboratory(parent: QWidget, budget: Budget) -> list[Budget]:
+def with_own_laboratory(parent: QWidget, budget: Budget, is_asked_for: bool = True) -> list[Budget]:
     """Empty if the stored details cannot be read; the user is told why."""
-    failure = f"The laboratory's details were not taken from {laboratory_file()}."
-    return attempt(parent, "Opening…", failure, lambda _: with_laboratory(budget, load_laboratory()))
+
+    def job(_: Monitor) -> Budget:
+        details = load_laboratory(folder_at().reached()).details
+        if is_asked_for and not details:
+            raise refuse(
+                (), "None are stored yet. Fill in the laboratory's details, and choose 'Keep for new budgets'."
+            )
+        return with_laboratory(budget, details) if details else budget
+
+    return attempt(parent, "Opening…", "The laboratory's details were not taken from its laboratory.toml.", job)
 
 
 class FileCommands(QObject):
@@ -33,10 +51,10 @@ class FileCommands(QObject):
     """A cell that is still being typed should be accepted now."""
     saved = Signal()
 
-    def __init__(self, window: QWidget, session: Session) -> None:
+    def __init__(self, window: QWidget, session: Session, laboratory: Laboratory) -> None:
         super().__init__(window)
         self._window = window
-        self._session = session
+        self._session, self._laboratory = session, laboratory
         self._custody: Custody | None = None
         self._autosaver = recovery.Autosaver(session)
         session.opened.connect(lambda: self._keep(None))
@@ -138,10 +156,19 @@ class FileCommands(QObject):
         if budget := self._load(template):
             self.start(jobs.new_job(budget))
 
+    def calibrate_again(self, certificate: Summary) -> None:
+        failure = f"No job was started from {certificate.number}."
+        for budget in (
+            attempt(self._window, "Opening…", failure, lambda _: next_job(folder_at(), certificate))
+            if self.may_discard()
+            else ()
+        ):
+            self.start(budget)
+
     def start(self, budget: Budget, unsaved: bool = False) -> None:
         """Untitled, and with the laboratory's own details unless it names one already."""
-        if not budget.certificate.laboratory and laboratory_file().exists():
-            budget = next(iter(with_own_laboratory(self._window, budget)), budget)
+        if not budget.certificate.laboratory:
+            budget = next(iter(with_own_laboratory(self._window, budget, is_asked_for=False)), budget)
         self._session.open(budget, unsaved=unsaved)
 
     def _load(self, path: Path) -> Budget | None:
@@ -153,13 +180,39 @@ class FileCommands(QObject):
         return self._save_to(self._session.path) if self._session.path else self.save_as()
 
     def save_as(self) -> bool:
-        proposal = self._session.path or preferences.last_folder() / f"budget{file.SUFFIX}"
+        budget, folder = self._session.budget, self._laboratory.holdings.folder
+        proposal = preferences.last_folder() / f"budget{file.SUFFIX}"
+        if folder and log.is_job(budget):  # Where the other workstations find it.
+            stem = " ".join(
+                filter(None, (datetime.date.today().isoformat(), budget.certificate.serial or budget.title[:40]))
+            )
+            proposal = folder.jobs / f"{name_for(stem)}{file.SUFFIX}"
+        proposal = self._session.path or proposal
         path = choose_target(self._window, "Save as", proposal, _BUDGETS, (file.SUFFIX, ".toml"))
         return path is not None and self._save_to(path)
 
-    def _save_to(self, path: Path) -> bool:
+    def with_log(self) -> Budget:
+        """The budget, with what has been read and changed since it was saved. It asks why a reading was changed."""
         self.about_to_read_budget.emit()
-        budget = moved(self._session.budget, self._session.folder, path.parent)
+        session, reason = self._session, ""
+        saved, budget, path = session.saved, session.budget, session.path
+
+        def last_saved(_: Monitor) -> tuple[Budget, list[LogEntry]]:
+            before = saved or Budget()
+            with contextlib.suppress(BudgetError):
+                before = file.load(path) if saved is None and path else before
+            return before, log.changes(before, budget)
+
+        before, changes = wait_for(self._window, "Saving…", last_saved)
+        if changes:
+            question = f"Saved readings that are changed: {len(changes)}. The old values are kept.\nReason (optional):"
+            reason, is_given = QInputDialog.getText(self._window, "mugui", question)
+            reason *= is_given
+        times = dict(session.read_at)
+        return wait_for(self._window, "Saving…", lambda _: log.logged(before, budget, times, login(), reason))
+
+    def _save_to(self, path: Path) -> bool:
+        budget = moved(logged := self.with_log(), self._session.folder, path.parent)
         held, failure = self._custody, "Your work is still open."
 
         def examine(_: Monitor) -> tuple[Claim, list[str]]:
@@ -179,6 +232,7 @@ class FileCommands(QObject):
         if not (written := attempt(self._window, "Saving…", failure, write)):
             return False
         self._keep(Custody(claim, written[0]))
+        self._session.take_log(logged)
         self._session.move_to(path)
         self._session.undo_stack.setClean()
         preferences.remember_file(path)

@@ -1,0 +1,70 @@
+"""Issues the open job."""
+
+import contextlib
+from dataclasses import replace
+from functools import partial
+
+from mugui.document.budget import Budget
+from mugui.document.named_files import moved
+from mugui.gui.certificate.proof import Press, Proof
+from mugui.gui.shell.waiting import attempt
+from mugui.gui.shell.workspace import Host
+from mugui.gui.widgets.dialogs import ask, warn
+from mugui.laboratory.folder import folder_at
+from mugui.laboratory.issuing import Issued, issue_certificate
+from mugui.progress import Monitor
+
+_FAILURE = "Nothing was issued, and your job is still open."
+
+
+def issue(host: Host, press: Press) -> None:
+    session = host.session
+    host.finish_editing()
+    budget, sampling, path = session.located_budget, session.sampling, session.path
+    for proof in attempt(host, "Computing the certificate…", _FAILURE, partial(press.proof, budget, sampling), budget):
+        if not _is_confirmed(host, proof):
+            return
+        job = replace(host.files.with_log(), folder=session.folder)
+
+        def file_it(monitor: Monitor, job: Budget = job) -> tuple[Issued, bool]:
+            folder = folder_at()
+            issued = issue_certificate(folder, job, sampling, monitor, press.evaluated)
+            is_in_progress = path is not None and path.parent == folder.jobs
+            if path and is_in_progress:  # Its record holds it now.
+                with contextlib.suppress(OSError):
+                    path.unlink()
+            return issued, is_in_progress
+
+        for issued, was_in_progress in attempt(host, "Issuing…", _FAILURE, file_it, budget):
+            if path and not was_in_progress:
+                session.take_log(job)
+                session.edit(issued.job, "Issue")
+                host.files.save()
+            else:
+                session.open(moved(issued.job, session.folder, None))
+                host.show_workspace("Certificate")
+            host.laboratory.refresh()
+            session.told.emit(
+                f"Issued {issued.job.certificate.number}. Its files are under Records, and in {issued.record}"
+            )
+            if remarks := [each for each in issued.remarks if not each.startswith("Notice: ")]:
+                warn(host, "\n\n".join([f"{issued.job.certificate.number} was issued.", *remarks]))
+
+
+def _is_confirmed(host: Host, proof: Proof) -> bool:
+    details = host.session.budget.certificate
+    if not proof.may_be_issued:
+        warn(host, "\n\n".join(["A draft is not issued.", *(each.text for each in proof.shortcomings[:10])]))
+        return False
+    lines = [
+        f"Issue it as {details.number or 'the next number'}, dated today? It can then be amended, but not changed."
+    ]
+    if twin := next((each for each in host.laboratory.earlier if each.calibrated == details.calibrated), None):
+        lines.append(f"{twin.number} has been issued for this instrument and this day already.")
+    if proof.amended:
+        lines.append(
+            "\n".join(
+                [f"It differs from {details.replaces} in:", *proof.amended[:12], *["…"] * bool(proof.amended[12:])]
+            )
+        )
+    return ask(host, "\n\n".join(lines), ["&Issue it"], "\n".join([*proof.notices, *proof.amended[12:]])) is not None

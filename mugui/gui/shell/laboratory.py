@@ -1,0 +1,117 @@
+"""What the window knows of the laboratory's folder. It is only ever read in a worker, since it may be a slow share."""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from mugui.document import file
+from mugui.gui.shell import preferences
+from mugui.gui.shell.session import Session
+from mugui.gui.shell.workers import Worker
+from mugui.laboratory import history
+from mugui.laboratory.catalogue import Catalogue, cached_catalogue, read_catalogue
+from mugui.laboratory.folder import Folder, choose, folder_at
+from mugui.laboratory.manifest import Summary
+from mugui.laboratory.procedures import Procedure, read_procedures
+from mugui.laboratory.register import Listing, read_register
+from mugui.problems import BudgetError
+from mugui.progress import Monitor
+
+
+@dataclass(frozen=True)
+class Holdings:
+    folder: Folder | None = None
+    catalogue: Catalogue = field(default_factory=Catalogue)
+    procedures: Sequence[Procedure] = ()
+    register: Listing = field(default_factory=Listing)
+    jobs: Sequence[Path] = ()
+    """The latest first."""
+    faults: Sequence[str] = ()
+
+
+def _read(last: Holdings, monitor: Monitor) -> Holdings:
+    found = Holdings()
+    try:
+        folder = folder_at()
+        found = last if last.folder == folder else Holdings(folder, cached_catalogue(folder).ready())
+        if found is not last and monitor.on_preview:
+            monitor.on_preview(found)
+        (procedures, faults), register = read_procedures(folder), read_register(folder.register)
+        catalogue, jobs = read_catalogue(folder, monitor, found.catalogue).ready(), list[Path]()
+        with contextlib.suppress(OSError):
+            jobs = sorted(folder.jobs.glob(f"*{file.SUFFIX}"), key=lambda path: -path.stat().st_mtime)
+        return Holdings(folder, catalogue, procedures, register, jobs, [*catalogue.faults, *faults, *register.faults])
+    except BudgetError as error:
+        return replace(found, faults=[str(error)])
+
+
+class Laboratory(QObject):
+    read = Signal()
+    history_read = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.holdings = Holdings()
+        self.earlier: Sequence[Summary] = ()
+        """The certificates of the open job's instrument, the latest first."""
+        self.visits: Sequence[history.Visit] = ()
+        self._worker, self._history_worker = Worker(self), Worker(self)
+        self._worker.finished.connect(self._take)
+        self._is_wanted = False
+        self._worker.busy_changed.connect(self._go_on)
+        self._worker.previewed.connect(self._take)
+        self._history_worker.finished.connect(self._take_visits)
+        session.changed.connect(self._follow)
+        _adopt_the_register()
+
+    def refresh(self) -> None:
+        """One that is under way goes on, and another follows it."""
+        self._is_wanted = self._worker.is_busy
+        if not self._is_wanted:
+            self._worker.start(partial(_read, self.holdings))
+
+    def _go_on(self, is_busy: bool) -> None:
+        if self._is_wanted and not is_busy:
+            self.refresh()
+
+    def stop(self) -> None:
+        self._is_wanted = False
+
+    def forget(self) -> None:
+        """Another folder has been chosen."""
+        self._worker.cancel()
+        self._take(Holdings())
+        self.refresh()
+
+    def _take(self, holdings: Holdings) -> None:
+        self.holdings = holdings
+        self.read.emit()
+        self._follow()
+
+    def _follow(self) -> None:
+        earlier = history.earlier(self.holdings.catalogue, self._session.budget.certificate)
+        if earlier != list(self.earlier):
+            self.earlier, self.visits = earlier, ()
+            self.history_read.emit()
+            if folder := self.holdings.folder:
+                self._history_worker.start(lambda _: history.visits(folder, earlier))
+
+    def _take_visits(self, found: tuple[list[history.Visit], list[str]]) -> None:
+        self.visits, faults = found
+        self.history_read.emit()
+        if faults:
+            self._session.told.emit(faults[0])
+
+
+def _adopt_the_register() -> None:
+    """The first release kept its place among the window's settings, where the command line does not look."""
+    settings = preferences.settings()
+    if (register := str(settings.value("register", ""))) and settings.value("register_adopted") != register:
+        with contextlib.suppress(BudgetError):
+            choose(register=Path(register))
+            settings.setValue("register_adopted", register)
