@@ -28,6 +28,7 @@ from mugui.document.views import (
     Point,
     ResultEntry,
     StandardEntry,
+    StudyEntry,
     TableEntry,
 )
 from mugui.problems import Place
@@ -134,6 +135,14 @@ class Budget:
         return self._view.lookups
 
     @cached_property
+    def studies(self) -> Entries[StudyEntry]:
+        return self._view.studies
+
+    @property
+    def has_only_studies(self) -> bool:
+        return bool(self.studies) and not (self.inputs or self.has_equations or self.has_points)
+
+    @cached_property
     def checks(self) -> tuple[CheckEntry, ...]:
         return self._view.checks
 
@@ -144,12 +153,13 @@ class Budget:
     @property
     def named(self) -> tuple[Entries[Any], ...]:
         """What shares one set of names with the results."""
-        return self.inputs, self.bench, self.derived, self.lookups
+        return self.inputs, self.bench, self.derived, self.lookups, self.studies
 
     @property
-    def of_sections(self) -> list[BenchEntry | DerivedEntry | CheckEntry]:
+    def of_sections(self) -> list[BenchEntry | DerivedEntry | CheckEntry | StudyEntry]:
         """What may belong to some sections alone."""
-        return [*dict(self.bench.each()).values(), *dict(self.derived.each()).values(), *self.checks]
+        named = (*self.bench.each(), *self.derived.each(), *self.studies.each())
+        return [*(entry for _, entry in named), *self.checks]  # type: ignore[list-item]
 
     @cached_property
     def section_names(self) -> list[str]:

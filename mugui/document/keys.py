@@ -155,6 +155,27 @@ class Series(Figures):
     shape = ListOf(FIGURE, or_else=TEXT)
 
 
+class Data(Key[Value | None]):
+    """Lists of figures, `depth` deep. A formula may stand for an innermost list, and a number for all its members."""
+
+    def __init__(self, words: str = "", depth: int = 1, **more: Any) -> None:
+        super().__init__(words, **more)
+        self.shape = ListOf(FIGURE, or_else=FIGURE)
+        for _ in range(depth - 1):
+            self.shape = ListOf(self.shape, limits.POINTS)
+
+    def read(self, view: View) -> Value | None:
+        value: Value | None = view.get(self.spelt)
+        return value
+
+
+class Dates(Key[tuple[str, ...]]):
+    shape = ListOf(DATE, limits.POINTS)
+
+    def read(self, view: View) -> tuple[str, ...]:
+        return view.texts(self.spelt)
+
+
 class Grid(Key[tuple[tuple[Value, ...], ...]]):
     shape = ListOf(ListOf(FIGURE, limits.INPUTS), limits.POINTS)
 

@@ -7,9 +7,17 @@ from typing import Any
 from mugui.document import cells, traceability
 from mugui.document.budget import Budget
 from mugui.document.table import Table, Value
-from mugui.document.views import INFORMATION, BenchEntry, Contents, InputEntry, Point
+from mugui.document.views import INFORMATION, BenchEntry, Contents, InputEntry, Point, StudyEntry
 
-_BY_NAME = (Contents.inputs, Contents.bench, Contents.derived, Contents.lookups, Contents.results, Contents.sections)
+_BY_NAME = (
+    Contents.inputs,
+    Contents.bench,
+    Contents.derived,
+    Contents.lookups,
+    Contents.results,
+    Contents.sections,
+    Contents.studies,
+)
 _WHOLE = (Contents.model, Contents.coverage, Contents.correlations, Contents.checks)
 _FROM_A_STANDARD = (InputEntry.value, InputEntry.expanded, InputEntry.k)
 
@@ -50,7 +58,7 @@ def _follows(budget: Budget, name: str) -> bool:
 
 def _plain(value: Value | list[Table]) -> Any:
     if isinstance(value, Table):
-        is_sweep = value.text(InputEntry.distribution) == "max-entropy"
+        is_sweep = value.text(InputEntry.distribution) == "max-entropy" or StudyEntry.kind in value
         readings = () if is_sweep else (BenchEntry.readings, BenchEntry.readings_as_left)
         return {key: _plain(each) for key, each in value.items() if not (key in readings and isinstance(each, tuple))}
     if isinstance(value, tuple | list):

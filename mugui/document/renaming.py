@@ -7,7 +7,7 @@ from typing import Any
 
 from mugui.document.budget import Budget
 from mugui.document.equations import defined_names, result_names
-from mugui.document.keys import FIGURE, ByName, Cells, Formula, Grid, Key, Name, Names, Part, Rows, Series, View
+from mugui.document.keys import FIGURE, ByName, Cells, Data, Formula, Grid, Key, Name, Names, Part, Rows, Series, View
 from mugui.document.table import EMPTY, Table, Value
 from mugui.document.views import BenchEntry, Contents, InputEntry, Layer, ModelEntry, Point, ResultEntry, TableEntry
 from mugui.expressions.parser import is_name, rename_in
@@ -143,6 +143,8 @@ class _Renaming:
                 return tuple(map(self._name, value))
             case Formula() | Series():
                 return self._text(value)
+            case Data():
+                return self._nested(value)
             case Part() if key.spelt != Contents.origin:
                 return self._table(value, key.view)
             case Rows():
@@ -158,6 +160,9 @@ class _Renaming:
                 units = [*table.texts(TableEntry.units), *[""] * max(map(len, value), default=0)]
                 return tuple((*row[:1], *map(self._text, row[1:], units[1:])) for row in value)
         return tuple(map(self._text, value)) if key and key.spelt == ModelEntry.equations else value
+
+    def _nested(self, value: Value) -> Value:
+        return tuple(map(self._nested, value)) if isinstance(value, tuple) else self._text(value)
 
     def _cell(self, name: str, value: Value) -> Value:
         is_key = name in self._budget.bench and not self._units[name]

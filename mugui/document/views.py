@@ -6,7 +6,9 @@ from mugui.document.keys import (
     TEXT,
     ByName,
     Cells,
+    Data,
     Date,
+    Dates,
     Figure,
     Figures,
     Flag,
@@ -31,6 +33,7 @@ NOT_MEASURED, INOPERATIVE, INFORMATION = STATUSES = "not-measured", "inoperative
 PER_POINT, PER_JOB = "point", "job"
 UP, DOWN, AROUND = ORDERS = "up", "down", "around"
 """The last is for a job's column whose last reading is taken after the points, such as the room's temperature."""
+CURVE, ANOVA, GAUGE_RR, DRIFT, COMPARISON = STUDY_KINDS = "curve", "anova", "gauge-rr", "drift", "comparison"
 FAILS, MAKES_DRAFT = EFFECTS = "fail", "draft"
 
 
@@ -113,6 +116,8 @@ class ResultEntry(View):
     reference_uncertainty = Figure("reference U")
     in_tolerance = Figure("items in tolerance")
     max_false_accept = Figure("false accept target")
+    target_U = Figure("target U", since=2)
+    target_tur = Figure("target TUR", since=2)
 
 
 RULE_KEYS = {
@@ -187,6 +192,49 @@ class CheckEntry(View):
     condition = Formula()
     effect = Keyword()
     sections = Texts()
+
+
+class StudyEntry(View):
+    kind = Keyword()
+    description = Text()
+    sections = Texts()
+    """Those whose readings it is of, where its data are formulas."""
+    unit = Text()
+    x_unit = Text("unit of x")
+    y_unit = Text("unit of y")
+    degree = Figure()
+    through_zero = Flag()
+    x_offset = Figure("offset of x")
+    printed = Flag()
+    """Whether a curve stands on the certificate."""
+    x_label = Text("name of x")
+    y_label = Text("name of y")
+    tabulated = Data("values to tabulate")
+    tolerance = Figure()
+    date = Date("date to predict for", spelt="at")
+    lower_limit = Figure()
+    upper_limit = Figure()
+    probability = Figure()
+    reference = Figure("reference value")
+    reference_expanded = Figure("U of the reference")
+    reference_k = Figure("k of the reference")
+    x = Data()
+    y = Data()
+    u_x = Data("u of x")
+    u_y = Data("u of y")
+    cov_x = Data("covariance of x", 2)
+    cov_y = Data("covariance of y", 2)
+    groups = Data("group", 2)
+    means = Data("mean")
+    sds = Data("standard deviation")
+    counts = Data("count")
+    readings = Data("appraiser", 3)
+    dates = Dates("date")
+    labs = Texts(limits.POINTS, "laboratory")
+    measured = Data("value", spelt="values")
+    u = Data()
+    expanded = Data("U")
+    k = Data()
 
 
 class Layer(View):
@@ -322,6 +370,7 @@ class Contents(View):
     bench = ByName(BenchEntry, "bench column", since=2)
     lookups = ByName(TableEntry, "table", spelt="tables", since=2)
     derived = ByName(DerivedEntry, "derived figure", since=2)
+    studies = ByName(StudyEntry, "study", since=2)
     inputs = ByName(InputEntry, "input")
     correlations = Rows(CorrelationEntry, "correlation", limits.READINGS)
     results = ByName(ResultEntry, "result")
@@ -335,5 +384,5 @@ class Contents(View):
     """By language, and then by the text as the budget has it."""
 
 
-def belongs(entry: BenchEntry | DerivedEntry | CheckEntry, section: str) -> bool:
+def belongs(entry: BenchEntry | DerivedEntry | CheckEntry | StudyEntry, section: str) -> bool:
     return not entry.sections or section in entry.sections

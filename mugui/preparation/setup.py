@@ -27,7 +27,7 @@ from mugui.expressions.units import parse_unit
 from mugui.problems import BudgetError, Problem, TextError, listed, refuse, suggestion
 from mugui.text.blocks import number_or_text
 
-_KINDS = ("an input", "a bench column", "a derived figure", "a table")
+_KINDS = ("an input", "a bench column", "a derived figure", "a table", "a study")
 
 
 class Exactly(NamedTuple):
