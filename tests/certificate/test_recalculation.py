@@ -55,6 +55,11 @@ coverage.k = 2
 inputs.a = { distribution = "normal", u = 3 }
 inputs.b = { distribution = "normal", u = 1, dof = 8 }
 """
+COUNTER = """
+model.equations = ["y = (f - f0)/f0"]
+inputs.f = { unit = "Hz", readings = [10000000.000012, 10000000.000015, 10000000.000011] }
+inputs.f0 = { unit = "Hz", distribution = "normal", value = 1e7, u = 1e-6 }
+"""
 TEMPLATES = {path.stem: load(path) for path in sorted((RESOURCES / "templates").glob("*.mugui"))}
 JOBS = (
     TEMPLATES
@@ -163,7 +168,7 @@ def written(tmp_path_factory):
 def cases(written):
     found = {}
     for name, job in JOBS.items():
-        cells = exported_working(job, path := written / f"{name}.xlsx").jobs[0]
+        cells = exported_working(job, path := written / f"{name}.xlsx", analyses=name == "field-exposure").jobs[0]
         changed, edits = (shifted if name.startswith("rule-") else with_other_readings)(cells)
         edit(path, written / f"changed-{name}.xlsx", edits)
         found[f"changed-{name}"] = Case(cells, changed)
@@ -183,6 +188,7 @@ def cases(written):
 def recalculated(written, cases, tmp_path_factory):
     if not (soffice := shutil.which("soffice")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice is not installed.")
+    exported_working(budget(COUNTER), written / "counter.xlsx", analyses=False)
     for sample in SAMPLES.glob("certificate-*.xlsx"):
         shutil.copy(sample, written)
     profile, folder = tmp_path_factory.mktemp("profile"), tmp_path_factory.mktemp("recalculated")
@@ -285,6 +291,10 @@ def test_a_workbook_that_was_calculated_and_saved_again_agrees_and_verifies(name
         assert hold_to_the_engine(cases[name], folder / f"{name}.xlsx") == 0
     found = verify(recalculated / f"{name}.xlsx")
     assert (found.changed_cells, found.differences, found.holds) == ([], [], True)
+
+
+def test_so_does_one_whose_readings_have_fourteen_digits(recalculated):
+    assert verify(recalculated / "counter.xlsx").holds
 
 
 @pytest.mark.parametrize(("name", "was_corrected"), [("equal-readings", False), ("share-of-a-level", True)])

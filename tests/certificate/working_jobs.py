@@ -108,9 +108,11 @@ PROCEDURES = {
 }
 
 
-def exported_working(job, path):
-    """Exports it, and returns the boxes of its working sheets."""
+def exported_working(job, path, analyses=True):
+    """Exports it, and returns the boxes of its working sheets. The analyses' charts take most of the time."""
     found, write = [], workbook.write_working
-    with mock.patch.object(workbook, "write_working", lambda *given: found.append(write(*given)) or found[0]):
+    patches = {"write_working": lambda *given: found.append(write(*given)) or found[0]}
+    patches |= {} if analyses else dict.fromkeys(("write_monte_carlo", "write_bayes"), lambda *_: None)
+    with mock.patch.multiple(workbook, **patches):
         exported(job, path, trials=1000)
     return found[0]

@@ -35,13 +35,18 @@ def noise_among(differing: Collection[Address], issued: Cells, found: Cells, pac
     formulas = {at for at in differing if all(isinstance(_entry(cells, at), list) for cells in (issued, found))}
     if not formulas:
         return set()
-    texts = _texts(formulas, package)
+    texts, differing_cells = _texts(formulas, package), set(differing)
     sources = {at: _referred_to(text, at[0], issued) for at, text in texts.items()}
     results = {at: (_entry(issued, at)[0], _entry(found, at)[0]) for at in sources}
     noise = {
         at
         for at in sources
         if _is_rounding(*results[at], [_result(_entry(issued, each)) for each in sources[at]], texts[at])
+    }
+    noise |= {
+        at
+        for at in sources
+        if any(_is_amplified(results[at], _entry(issued, x), _entry(found, x)) for x in sources[at] - differing_cells)
     }
     while more := {
         at
@@ -71,6 +76,14 @@ def _is_rounding(before: Any, after: Any, sources: list[Any], formula: str) -> b
     factors = (number_or_text(left or right) for left, right in _FACTOR.findall(formula))
     size = max(map(abs, sources)) * max([1.0, *(x for x in factors if isinstance(x, float) and x <= _LARGEST_FACTOR)])
     return bool(abs(after - before) <= (_SAVED_DIGITS + len(sources) * sys.float_info.epsilon) * size)
+
+
+def _is_amplified(results: tuple[Any, Any], issued: Any, found: Any) -> bool:
+    """Whether it has moved by a power of a formula that itself counts as unchanged."""
+    before, after, old, new = figures = *results, _result(issued), _result(found)
+    if not (isinstance(issued, list) and all(map(_is_number, figures)) and abs(old) > 1e-30):
+        return False
+    return bool(abs(after - before) <= 4 * abs(new / old - 1) * abs(before))
 
 
 def _follows(results: tuple[Any, Any], source: tuple[Any, Any]) -> bool:

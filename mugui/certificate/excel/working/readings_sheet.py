@@ -45,6 +45,8 @@ class _Table:
     notes: Sequence[str] = ()
     span: int = 1
     """Of each column."""
+    is_whole: bool = False
+    """Whether it goes on without its headings, so that one range names it."""
 
 
 class ReadingsSheet:
@@ -84,13 +86,14 @@ class ReadingsSheet:
         for left in range(0, len(table.headings), self._across):
             columns = slice(left, left + self._across)
             lines = [(label, boxes[columns]) for label, boxes in table.lines if any(boxes[columns])]
-            for top in range(0, len(lines), _LINES_TO_A_PAGE):
+            depth = len(table.lines) if table.is_whole else _LINES_TO_A_PAGE
+            for top in range(0, len(lines), depth):
                 page.start_block()
                 page.line(prefix + table.title, BLOCK_HEADING)
                 page.add(
                     [Cell("", LEFT_HEADING), *(Cell(text, RIGHT_HEADING, span) for text in table.headings[columns])]
                 )
-                for label, boxes in lines[top : top + _LINES_TO_A_PAGE]:
+                for label, boxes in lines[top : top + depth]:
                     page.add(
                         [Cell(label, TEXT), *(Wide(each, span) if each else Cell("", TEXT, span) for each in boxes)]
                     )
@@ -160,7 +163,7 @@ class ReadingsSheet:
             if any(each.at is None for each in boxes):
                 across = min(self._across, 10)
                 lines = [(str(start + 1), boxes[start : start + across]) for start in range(0, len(boxes), across)]
-                yield _Table(self._name_of(job, place), [f"+{each}" for each in range(across)], lines)
+                yield _Table(self._name_of(job, place), [f"+{each}" for each in range(across)], lines, is_whole=True)
 
     def _name_of(self, job: Job, place: Place) -> str:
         name = str(place[-1] if place[0] == Contents.points and len(place) == 4 else place[-2])
