@@ -1,6 +1,6 @@
 """Runs the methods at each point, and states the results."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
@@ -24,6 +24,7 @@ from mugui.preparation.inputs import Input
 from mugui.preparation.measurands import Measurand
 from mugui.preparation.preparer import PreparedPoint, Preparer
 from mugui.preparation.scope import Printed
+from mugui.preparation.studies import Study
 from mugui.problems import BudgetError, Notice, Problem, TextError, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
 from mugui.text.numbers import to_precision_of
@@ -172,6 +173,9 @@ class Evaluation:
     budget: Budget
     settings: Settings
     points: Sequence[PointEvaluation]
+    """A file with studies alone has one, without results."""
+    studies: Sequence[Study] = ()
+    """One that is of the job's readings is here for each section and stage."""
 
     @property
     def problems(self) -> list[Problem]:
@@ -180,12 +184,13 @@ class Evaluation:
         for point in self.points:
             for problem in point.problems:
                 at_points.setdefault(problem, []).append(point)
+        of_studies = dict.fromkeys(each for study in self.studies for each in study.problems if each not in at_points)
         return [
             problem
             if len(points) == len(self.points)
             else replace(problem, message=f"At point {points[0].index + 1} '{points[0].label}': {problem.message}")
             for problem, points in at_points.items()
-        ]
+        ] + list(of_studies)
 
     def checked(self) -> "Evaluation":
         if problems := self.problems:
@@ -201,7 +206,8 @@ def evaluate(budget: Budget, settings: Settings, monitor: Monitor = UNWATCHED) -
     else:
         points = _in_threads(preparer, settings, monitor)
     by_index = dict(enumerate(points))
-    return Evaluation(budget, settings, [_concluded(preparer, point, by_index) for point in points])
+    concluded = [_concluded(preparer, point, by_index) for point in points]
+    return Evaluation(budget, settings, concluded, preparer.studies(_printing(preparer, by_index)))
 
 
 def _in_threads(preparer: Preparer, settings: Settings, monitor: Monitor) -> list[PointEvaluation]:
@@ -227,17 +233,23 @@ def _concluded(preparer: Preparer, point: PointEvaluation, others: dict[int, Poi
     budget = preparer.budget
     if not (budget.bench or budget.derived or budget.checks):
         return point
+    others[point.index] = point
+    findings = preparer.findings(point.index, _printing(preparer, others))
+    return replace(point, findings=findings, problems=list(dict.fromkeys([*point.problems, *findings.problems])))
+
+
+def _printing(preparer: Preparer, points: dict[int, PointEvaluation]) -> Callable[[int], dict[str, Printed]]:
+    """Gives a point's results as they are printed. One that is not among `points` is evaluated and added."""
 
     def stated_at(index: int) -> dict[str, Printed]:
-        if index != point.index and index not in others:
-            others[index] = _with_results(preparer, index, GUM_ONLY, UNWATCHED)
-        if (found := point if index == point.index else others[index]).problems:
+        if index not in points:
+            points[index] = _with_results(preparer, index, GUM_ONLY, UNWATCHED)
+        if (found := points[index]).problems:
             raise BudgetError(*found.problems)
         statements = filter(None, (result.statement for result in found.results.values()))
         return {each.name: Printed(float(each.value), float(each.U)) for each in statements}
 
-    findings = preparer.findings(point.index, stated_at)
-    return replace(point, findings=findings, problems=list(dict.fromkeys([*point.problems, *findings.problems])))
+    return stated_at
 
 
 def _with_results(preparer: Preparer, index: int, settings: Settings, monitor: Monitor) -> PointEvaluation:

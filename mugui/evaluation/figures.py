@@ -1,10 +1,14 @@
 """An evaluation as plain data: the JSON of `mugui run --json`."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
+from mugui.document.studies import is_of_the_job
+from mugui.document.views import STAGES
 from mugui.evaluation.bayes_summary import prior_text
 from mugui.evaluation.comparison import bayes_width_changes
 from mugui.evaluation.conformity import Conformity
@@ -16,14 +20,25 @@ from mugui.methods.bayes.analysis import BayesResult
 from mugui.methods.gum import GumResult
 from mugui.methods.montecarlo.results import MonteCarloResult, SampledResult
 from mugui.methods.possibility.bounds import DEPENDENCES
+from mugui.preparation.studies import Study
+from mugui.problems import Problem
 
 Data = dict[str, Any]
 
 
 def figures(evaluation: Evaluation) -> Data:
-    points = [_point(point, evaluation.settings.methods) for point in evaluation.points]
-    verdicts = overall_verdicts(evaluation.points)
-    return {"title": evaluation.budget.title, "points": strict(points), **({"verdicts": verdicts} if verdicts else {})}
+    points = () if evaluation.budget.has_only_studies else evaluation.points
+    data: Data = {
+        "title": evaluation.budget.title,
+        "points": strict([_point(point, evaluation.settings.methods) for point in points]),
+    }
+    if verdicts := overall_verdicts(evaluation.points):
+        data["verdicts"] = verdicts
+    for study in evaluation.studies:
+        own = strict(_study(study))
+        if (first := data.setdefault("studies", {}).setdefault(study.name, own)) is not own:
+            first.setdefault("others", []).append(own)
+    return data
 
 
 def strict(data: Any) -> Any:
@@ -51,9 +66,23 @@ def _point(point: PointEvaluation, methods: Collection[str]) -> Data:
     }
     if point.gum and "gum" in methods and len(point.results) > 1:
         data["correlations"] = [{"between": pair, "r": r} for pair, r in point.gum.correlations.items()]
-    if point.problems:
-        data["errors"] = [{"place": problem.where, "text": problem.message} for problem in point.problems]
-    return data
+    return data | _errors(point.problems)
+
+
+def _errors(problems: Sequence[Problem]) -> Data:
+    return {"errors": [{"place": each.where, "text": each.message} for each in problems]} if problems else {}
+
+
+def _study(study: Study) -> Data:
+    whose = {"section": study.section, "stage": STAGES[study.is_as_left]} if is_of_the_job(study.entry) else {}
+    return {
+        "kind": study.entry.kind,
+        **whose,
+        **{name: np.asarray(each.value).tolist() for name, each in study.figures.items()},
+        "units": {name: unit for name, each in study.figures.items() if (unit := study.unit_of(each))},
+        "notices": [_picked(notice, "code text") for notice in study.notices],
+        **_errors(study.problems),
+    }
 
 
 def _result(result: Result, point: PointEvaluation, methods: Collection[str]) -> Data:

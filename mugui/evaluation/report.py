@@ -8,12 +8,16 @@ from mugui.evaluation import summaries
 from mugui.evaluation.bayes_summary import SENSITIVITY_HEADINGS, bayes_lines, sensitivity_rows
 from mugui.evaluation.evaluate import METHODS, Evaluation, PointEvaluation, Result
 from mugui.evaluation.stages import overall_text
+from mugui.evaluation.study_summaries import conclusion, study_heading, study_lines
 from mugui.methods.gum import GumResult
+from mugui.preparation.studies import Study
 from mugui.text.numbers import brief, to_precision_of
 
 
 def report(evaluation: Evaluation) -> str:
     lines = [evaluation.budget.title] if evaluation.budget.title else []
+    for study in evaluation.studies:
+        lines += _study(study)
     for point in evaluation.points:
         if evaluation.budget.points:
             names = [point.section, point.label, "as left" if point.stage == "as-left" else ""]
@@ -31,6 +35,16 @@ def columns(rows: Sequence[Sequence[str]]) -> list[str]:
 
 def paragraph(text: str) -> list[str]:
     return textwrap.wrap(text, 110, initial_indent="  ", subsequent_indent="    ")
+
+
+def _study(study: Study) -> Iterator[str]:
+    yield from ("", f"Study: {study_heading(study)}")
+    if study.outcome is None:
+        yield "  This study has errors." if study.problems else "  It needs a result whose method was not run."
+        return
+    yield from (*columns(study_lines(study)), *paragraph(conclusion(study)))
+    for notice in study.notices:
+        yield from paragraph(f"[{notice.code}] {notice.text}")
 
 
 def _point(point: PointEvaluation, methods: Collection[str]) -> Iterator[str]:

@@ -16,6 +16,7 @@ from mugui.preparation.measurands import Coverage, Measurand, coverage_of, measu
 from mugui.preparation.model import Compiled, Models
 from mugui.preparation.scope import Printed
 from mugui.preparation.setup import layer_problems, procedure_problems
+from mugui.preparation.studies import Study, all_studies
 from mugui.problems import BudgetError, Notice, Problem, TextError
 
 
@@ -76,6 +77,10 @@ class Preparer:
         with self._lock:
             return self._inputs.with_results(stated_at, lambda: findings_at(self._inputs.at(index)))
 
+    def studies(self, stated_at: Callable[[int], Mapping[str, Printed]]) -> list[Study]:
+        with self._lock:
+            return self._inputs.with_results(stated_at, lambda: list(all_studies(self._inputs)))
+
     def scope(self, index: int, stated_at: Callable[[int], Mapping[str, Printed]]) -> PointInputs:
         """A point's names, for one thread that goes through an evaluated budget's formulas again."""
         self._inputs.stated_at = stated_at
@@ -83,6 +88,8 @@ class Preparer:
 
     def _prepare(self, scope: PointInputs) -> Preparation:
         budget, entry, problems = self.budget, scope.point, list[Problem]()
+        if budget.has_only_studies:
+            return Preparation({}, self._problems)
         built, clusters, measurands = None, [], {}
         with cells.collecting(problems):
             built = self._models.at(scope.index)

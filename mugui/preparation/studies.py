@@ -17,7 +17,7 @@ from mugui.document.views import ANOVA, COMPARISON, CURVE, DRIFT, GAUGE_RR, STUD
 from mugui.expressions.specifications import specification
 from mugui.expressions.specifications.amounts import one_number
 from mugui.expressions.units import parse_unit
-from mugui.preparation.scope import Scope, Shared
+from mugui.preparation.scope import NotStatedYet, Scope, Shared
 from mugui.problems import BudgetError, Notice, Place, Problem, TextError, listed, refuse
 from mugui.studies import comparison, curve, drift, variance
 from mugui.studies.outcome import DataError, Outcome, Quantity
@@ -32,6 +32,7 @@ class Study:
     is_as_left: bool = False
     """These two say whose readings it is of, if it is of the job's."""
     outcome: Outcome | None = None
+    """None with problems, and while it needs a result whose method has not been run."""
     problems: Sequence[Problem] = ()
     tabulated: Array | None = None
     """The x at which a curve is to be tabulated."""
@@ -83,6 +84,8 @@ def all_studies(shared: Shared) -> Iterator[Study]:
                     yield study_at(shared.at(index), name)
             except BudgetError as error:
                 yield Study(name, entry, section, is_as_left, problems=error.problems)
+            except NotStatedYet:
+                yield Study(name, entry, section, is_as_left)
 
 
 def _analysed(scope: Scope, name: str, entry: StudyEntry, section: str, is_as_left: bool) -> Study:
