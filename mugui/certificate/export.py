@@ -1,15 +1,20 @@
 """Writes a certificate in the format that its name asks for. Each writer is loaded only when it is needed."""
 
-from collections.abc import Callable
+import io
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from mugui.certificate.content.blocks import Certificate
 from mugui.certificate.issue import Issue, prepare_issue
 from mugui.document.budget import Budget
+from mugui.document.views import Contents
+from mugui.evaluation.evaluate import GUM_ONLY, evaluate
 from mugui.files import write_atomically
 from mugui.methods.montecarlo.results import Sampling
-from mugui.problems import listed, refuse
+from mugui.problems import BudgetError, listed, refuse, suggestion
 from mugui.progress import UNWATCHED, Monitor
 
+REPORT_SUFFIXES = (".pdf", ".xlsx")
 FORMATS = {".xlsx": "Excel workbook", ".pdf": "PDF", ".xml": "Digital calibration certificate"}
 
 
@@ -17,6 +22,10 @@ def export(
     budget: Budget, path: Path, sampling: Sampling, monitor: Monitor = UNWATCHED, remark: Callable[[str], object] = str
 ) -> list[str]:
     """Returns what keeps the certificate from being issued; if anything, it is marked DRAFT."""
+    if budget.has_only_studies:
+        for text in write_studies(budget, path, (), monitor):
+            remark(f"Notice: {text}")
+        return []
     _suffix(path)
     issue = prepare_issue(budget, sampling, monitor.part(0, 2))
     for text in [*write(issue, path, monitor.part(1, 2)), *(f"Notice: {each}" for each in issue.notices)]:
@@ -47,6 +56,48 @@ def write_bench_form(budget: Budget, path: Path, monitor: Monitor = UNWATCHED) -
     if path.suffix.lower() != ".pdf":
         raise refuse((), f"A bench sheet cannot be written as '{path.name}'. End the name with .pdf.")
     write_atomically(path, pdf(bench_form(budget), monitor))
+
+
+def write_studies(budget: Budget, path: Path, names: Sequence[str] = (), monitor: Monitor = UNWATCHED) -> list[str]:
+    """Those named, or all. Returns their notices."""
+    from mugui.certificate.content.study_report import study_report
+
+    for name in (each for each in names if each not in budget.studies):
+        raise refuse((Contents.studies,), f"There is no study '{name}'.{suggestion(name, budget.studies)}")
+    studies = [
+        each for each in evaluate(budget, GUM_ONLY, monitor.part(0, 2)).studies if not names or each.name in names
+    ]
+    if problems := [problem for each in studies for problem in each.problems]:
+        raise BudgetError(*problems)
+    write_report(study_report(budget, studies), path, "Studies", monitor.part(1, 2))
+    return [notice.text for each in studies for notice in each.notices]
+
+
+def check_report_name(path: Path) -> None:
+    if path.suffix.lower() not in REPORT_SUFFIXES:
+        raise refuse(
+            (), f"The report cannot be written as '{path.name}'. End the name with {listed(REPORT_SUFFIXES, 'or')}."
+        )
+
+
+def write_report(report: Certificate, path: Path, sheet: str, monitor: Monitor = UNWATCHED) -> None:
+    """Pages that are no certificate, and so have no working and no record."""
+    check_report_name(path)
+    if path.suffix.lower() == ".pdf":
+        from mugui.certificate.pdf import pdf
+
+        write_atomically(path, pdf(report, monitor))
+        return
+    from mugui.certificate.excel.certificate_sheet import write_certificate
+    from mugui.certificate.excel.charts import Charts
+    from mugui.certificate.excel.sheet import new_workbook
+
+    book, package = new_workbook(), io.BytesIO()
+    page, data = book.create_sheet(sheet), book.create_sheet("Plot data")
+    data.sheet_state = "hidden"
+    write_certificate(page, report, Charts(data))
+    book.save(package)
+    write_atomically(path, package.getvalue())
 
 
 def _suffix(path: Path) -> str:

@@ -38,7 +38,7 @@ def run_budget(options: argparse.Namespace) -> int:
 
 
 def export_certificate(options: argparse.Namespace) -> int:
-    from mugui.certificate.export import export
+    from mugui.certificate.export import export, write_studies
     from mugui.document.file import load
     from mugui.evaluation.evaluate import checked_settings
     from mugui.laboratory.issuing import with_events
@@ -48,6 +48,11 @@ def export_certificate(options: argparse.Namespace) -> int:
 
     sampling = checked_settings((), options.trials, options.seed).sampling
     budget = load(options.file)
+    if options.study:
+        for text in write_studies(budget, options.output, options.study):
+            remark(f"Notice: {text}")
+        print(f"Wrote {options.output}")
+        return 0
     if budget.standards or budget.certificate.include:
         budget, remarks = with_events(budget)
         for text in remarks:

@@ -61,6 +61,9 @@ def _parser() -> tuple[argparse.ArgumentParser, Sequence[str]]:
 
     export = commands.add_parser("export", parents=[sampled], help="write a certificate")
     export.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=".xlsx, .pdf, or .xml (DCC)")
+    export.add_argument(
+        "--study", action="append", metavar="NAME", help="write this study's report instead, as .xlsx or .pdf"
+    )
     export.set_defaults(command=actions.export_certificate)
 
     kept = argparse.ArgumentParser(add_help=False)

@@ -9,7 +9,7 @@ import platform
 
 import numpy as np
 
-from tests.benchmarks import bayes, engine, procedure, records, sampling, window
+from tests.benchmarks import bayes, engine, procedure, records, sampling, studies, window
 
 PARTS = {
     "mc": sampling.speed,
@@ -19,6 +19,7 @@ PARTS = {
     "job": engine.job,
     "procedure": procedure.main,
     "records": records.main,
+    "studies": studies.main,
     "bounds": engine.bounds,
     "bayes": bayes.main,
     "start": window.start,

@@ -23,7 +23,7 @@ def test_precedence(text, value):
     ("text", "character", "cause"),
     [
         *[("y = log(x)", 4, "ambiguous"), ("y = 2(x)", 5, "operator"), ("y = (a", 4, "never closed")],
-        *[("y = 0,5*x", 5, "decimal point"), ("y = sqrt(0,5)", 10, "decimal point"), ("y = sqr(x)", 4, "'sqrt'")],
+        *[("y = 0,5*x", 5, "decimal point"), ("y = sqrt(0,5)", 10, "decimal point"), ("y = mx(x, 1)", 4, "'max'")],
         *[("y = a$b", 5, "cannot stand"), ("y = a +", 7, "text ends"), ("a + b", 2, "starts with")],
     ],
 )

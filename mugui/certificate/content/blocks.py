@@ -3,7 +3,7 @@
 Keys are the same in every language, for writers that place things by their meaning.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -121,6 +121,7 @@ class Trace:
     x: Sequence[float]
     y: Sequence[float]
     is_limit: bool = True
+    is_band: bool = False
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,8 @@ class Plot:
     marks: tuple[Marks, ...]
     traces: tuple[Trace, ...]
     decimal_sign: str
+    x_names: tuple[str, ...] = ()
+    """Of what stands at 1, 2, 3 and so on, for a view that can show names in place of the numbers and the title."""
 
 
 Block = Entry | Paragraph | TextTable | Plot
@@ -198,15 +201,16 @@ def in_words(section: Section) -> list[Entry | Paragraph]:
     for block in section.blocks:
         if isinstance(block, Entry | Paragraph):
             found.append(block)
-        elif isinstance(block, TextTable) and section.key == "tests":
-            first, *others = block.columns
-            for row in block.rows:
-                figures = ((each.heading, row.cells[each.key]) for each in others)
-                texts = (
-                    f"{'' if name.isdigit() else name} {cell.text}".strip()
-                    for name, cell in figures
-                    if isinstance(cell, Figure)
-                )
-                found.append(Entry(section.key + ".line", f"{first.heading}, {row.cells[first.key]}", "; ".join(texts)))
+        elif isinstance(block, TextTable) and section.key != "results":
+            found.append(Paragraph("\n".join(filter(None, (block.heading, *_lines(block), block.note)))))
     footnotes = dict.fromkeys(each.footnote for each in section.blocks if isinstance(each, TextTable) and each.footnote)
     return [*map(Paragraph, footnotes), *found]
+
+
+def _lines(table: TextTable) -> Iterator[str]:
+    for row in table.rows:
+        cells = ((" ".join(each.heading.split()), row.cells[each.key]) for each in table.columns)
+        texts = ((heading, cell.text if isinstance(cell, Figure) else cell) for heading, cell in cells)
+        yield "; ".join(
+            f"{heading}: {text}" if heading and not heading.isdigit() else text for heading, text in texts if text
+        )

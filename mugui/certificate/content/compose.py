@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from mugui.certificate.content import details
 from mugui.certificate.content.bilingual import joined
 from mugui.certificate.content.blocks import Block, Certificate, Draft, Entry, Paragraph, Section, Signature
+from mugui.certificate.content.curves import printed_curves
 from mugui.certificate.content.decisions import overall_blocks, rule_blocks
 from mugui.certificate.content.findings import own_tests, remarks_on
 from mugui.certificate.content.logo import logo_of
@@ -31,7 +32,7 @@ _OF_EACH_BUDGET = (
 """Where an included budget has one of these of its own, it is stated too."""
 _NAMES = "laboratory customer technician approver maker model serial number order asset replaces logo template".split()
 """They are not translated."""
-_PART_OF = {"summary": "conformity", "method": "calibration", "tests": "results"}
+_PART_OF = {"summary": "conformity", "method": "calibration", "tests": "results", "curves": "results"}
 _LONGEST_IN_HEADER = 60
 
 
@@ -47,6 +48,7 @@ def _in_one_language(evaluations: Sequence[Evaluation], words: Wording) -> Certi
     entered = {key: _printed(table, key, words) for key in _FIELDS}
     entered |= {field.key: words("certificate.not_entered") for field in details.missing_fields(table)}
     series, overall = series_of(evaluations, words), overall_blocks(evaluations, words)
+    has_plots = details.chosen(table.plots, details.PLOTS) == details.PLOTS[0]
 
     def of_included(key: str) -> Iterator[Block]:
         for number, (budget, name) in enumerate(zip(budgets[1:], names[1:], strict=True), 2):
@@ -84,7 +86,12 @@ def _in_one_language(evaluations: Sequence[Evaluation], words: Wording) -> Certi
     blocks: dict[str, list[Block]] = first_page | {
         "method": [*entries("procedure"), *_origins(budgets, names, words), *entries("conditions adjustment")],
         "tests": [test for each, name in zip(evaluations, names, strict=True) for test in own_tests(each, name, words)],
-        "results": [*_results(evaluations, series, words), Paragraph(words("certificate.scope"))],
+        "results": [*_results(evaluations, series, has_plots, words), Paragraph(words("certificate.scope"))],
+        "curves": [
+            block
+            for each, name in zip(evaluations, names, strict=True)
+            for block in printed_curves(each, name, has_plots, words)
+        ],
         "uncertainty": [*map(Paragraph, uncertainty_sentences(evaluations, words))],
         "conformity": [*rule_blocks(evaluations, words), *entries("unaffected")],
         "traceability": [*paragraph("traceability"), *standard_blocks(budgets, words)],
@@ -129,8 +136,9 @@ def _origins(budgets: Sequence[Budget], names: Sequence[str], words: Wording) ->
             yield Entry("departures", words("details.departures"), under(name, "; ".join(parts)))
 
 
-def _results(evaluations: Sequence[Evaluation], series: Sequence[Series], words: Wording) -> Iterator[Block]:
-    has_plots = details.chosen(evaluations[0].budget.certificate.plots, details.PLOTS) == details.PLOTS[0]
+def _results(
+    evaluations: Sequence[Evaluation], series: Sequence[Series], has_plots: bool, words: Wording
+) -> Iterator[Block]:
     for evaluation, title in zip(evaluations, titles(evaluations), strict=True):
         sections: dict[str, tuple[list[PointEvaluation], list[Series]]] = {}
         for point in evaluation.points:

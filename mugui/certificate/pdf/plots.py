@@ -40,7 +40,7 @@ def plot_strip(plot: Plot, setter: Typesetter, margin: float, width: float) -> S
     marks.append(Stroke(left, _TOP, ((0, 0), (0, bottom - _TOP), (right - left, bottom - _TOP)), GREY))
     for trace in plot.traces:
         points = tuple((x_of(x), y_of(y)) for x, y in zip(trace.x, trace.y, strict=True))
-        marks.append(Stroke(0, 0, points, GREY if trace.is_limit else ACCENT, 0.6, trace.is_limit))
+        marks.append(Stroke(0, 0, points, GREY if trace.is_limit else ACCENT, 0.6, trace.is_limit or trace.is_band))
         # A limit holds at its point. The line between two only guides the eye.
         marks += [Stroke(x, y, ((-4, 0), (4, 0)), GREY, 1.1) for x, y in points if trace.is_limit]
     for each in plot.marks:
@@ -48,7 +48,8 @@ def plot_strip(plot: Plot, setter: Typesetter, margin: float, width: float) -> S
         for x, y, low, high in zip(each.x, each.y, each.low, each.high, strict=True):
             ends = y_of(low), y_of(high)
             bar = (-2, ends[0]), (2, ends[0]), (0, ends[0]), (0, ends[1]), (-2, ends[1]), (2, ends[1])
-            marks += [Stroke(x_of(x) + shift, 0, bar, colour), _symbol(each, x_of(x) + shift, y_of(y))]
+            marks += [Stroke(x_of(x) + shift, 0, bar, colour)] * (low < high)
+            marks.append(_symbol(each, x_of(x) + shift, y_of(y)))
     return Strip(
         _HEIGHT, (*marks, *_legend(plot, setter, right, left + setter.width(plot.x.title, _LEFT), bottom + 21))
     )
@@ -70,7 +71,14 @@ def _legend(plot: Plot, setter: Typesetter, right: float, taken: float, baseline
             marks.append(_symbol(entry, x + 6, baseline - 2.6))
         else:
             marks.append(
-                Stroke(x, baseline - 2.6, ((0, 0), (11, 0)), GREY if entry.is_limit else ACCENT, 0.8, entry.is_limit)
+                Stroke(
+                    x,
+                    baseline - 2.6,
+                    ((0, 0), (11, 0)),
+                    GREY if entry.is_limit else ACCENT,
+                    0.8,
+                    entry.is_limit or entry.is_band,
+                )
             )
         marks += setter.label(entry.title, _LEFT, x + 14, baseline)
         x += width

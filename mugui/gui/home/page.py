@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from mugui.document.budget import Budget
 from mugui.gui.home import offers
 from mugui.gui.home.cards import Card, Shelves
 from mugui.gui.shell import preferences
@@ -37,6 +38,7 @@ class HomePage(Page):
         self.new_button = button("New budget", files.new, "table-edit", "From nothing, in tables (Ctrl+N)")
         starts = (
             self.new_button,
+            button("New study", self._new_study, "chart-scatter-plot", "A curve, repeatability, drift or a comparison"),
             button("Open…", files.choose_and_open, "folder-open-outline", "A budget, or a certificate to verify"),
             button("Import a spreadsheet or a log…", self._import, "import", "Or drop a file on the window"),
         )
@@ -98,6 +100,11 @@ class HomePage(Page):
             self._worker.start(lambda _: offers.recent(paths, holdings.jobs))
             self.procedures.show_offers(offers.procedures(holdings.procedures))
             self._filter(self.search.text())
+
+    def _new_study(self) -> None:
+        if self.host.files.may_discard():
+            self.host.files.start(Budget())
+            self.host.show_workspace("Studies")
 
     def _import(self) -> None:
         from mugui.gui.dialogs.importing.commands import choose_and_import

@@ -30,7 +30,7 @@ def about_point(budget: Budget, point: PointEvaluation, name: str, doubts: Seque
         for row in sorted(result.gum.rows, key=lambda row: -abs(row.contribution))[:_LARGEST]:
             if row.contribution:
                 share = f"{with_unit(brief(abs(row.contribution), 2), unit)}  ({100 * row.share:.0f} %)"
-                lines.append((point.inputs[row.input].entry.description or row.input, share))
+                lines.append((row.source.entry.description or row.input, share))
         heading += ": the largest contributions" * bool(lines)
     remarks = [f"{point.status.replace('-', ' ').capitalize()}: {point.reason}".rstrip(": ")] * bool(point.status)
     remarks += ["Type each reading and Enter. On the number pad, / goes back and * clears."] * point.waits

@@ -18,6 +18,8 @@ class Step:
 
 def next_steps(budget: Budget, points: Sequence[PointEvaluation]) -> list[Step]:
     """For a budget that has no faults."""
+    if budget.has_only_studies:
+        return [Step("use the study in a budget, or export it", (Contents.studies,))]
     steps = []
     if waiting := [point for point in points if point.waits]:
         count = len(waiting)

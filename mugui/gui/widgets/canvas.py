@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QFontMetrics
 
 from mugui.arrays import Array
 from mugui.gui.widgets.figure import Figure, Rule, Series
@@ -23,6 +23,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
     """Data is drawn about a round origin in round steps, so that 50 000 838 ± 90 and 1e-12 both plot cleanly."""
 
     origin, step, is_log = 0.0, 1.0, False
+    names: Sequence[str] = ()
 
     def fit(self, span: tuple[float, float], is_log: bool = False) -> tuple[float, float]:
         low, high = span
@@ -40,6 +41,8 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         """One level of ticks, as many as have room for their figures."""
         if not (high > low and size > 0):
             return []
+        if self.names:
+            return [(1 / self.step, self.placed(np.arange(1.0, len(self.names) + 1)).tolist())]
         for spacing in (factor * 10.0 ** (math.floor(math.log10(high - low)) - 1) for factor in (1, 2, 5, 10, 20)):
             if self.is_log and high - low > 1:
                 spacing = max(spacing, 1.0)
@@ -51,6 +54,10 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         return [(spacing, ticks)]
 
     def tickStrings(self, values: Sequence[float], _scale: float, spacing: float) -> list[str]:
+        if self.names:
+            room, elided = int(self.width() / (len(self.names) + 0.5)), QFontMetrics(self.font()).elidedText
+            names = (self.names[round(self.origin + value * self.step) - 1] for value in values)
+            return [elided(name, Qt.TextElideMode.ElideRight, room) for name in names]
         if self.is_log:
             return [f"{10.0 ** min(value, 300):.3g}".replace("e+0", "e") for value in values]
         return [to_precision_of(self.origin + value * self.step, spacing * self.step, 2) for value in values]
@@ -87,6 +94,7 @@ class Canvas:
         if look != self._look:
             self._look = look
             self._dress(figure, kinds, columns)
+        self._x.names = figure.x_names
         x_range = self._x.fit(figure.x_range or _extent(figure, horizontal=False), figure.log_x)
         y_range = self._y.fit(figure.y_range or _extent(figure, horizontal=True))
         self.view.setRange(xRange=x_range, yRange=y_range, padding=0)

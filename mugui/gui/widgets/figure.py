@@ -41,6 +41,8 @@ class Figure:
     is_outdated: bool = False
     message: str = ""
     """Shown across the middle."""
+    x_names: Sequence[str] = ()
+    """In place of the ticks 1, 2, 3 and so on."""
 
 
 def axis_label(name: str, unit: str) -> str:

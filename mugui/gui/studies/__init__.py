@@ -1,0 +1,20 @@
+"""Studies: curves, analyses of variance, drift and comparisons, which feed the budget."""
+
+from mugui.document.views import Contents
+from mugui.gui.shell.workspace import Host, Page, Workspace
+
+
+def _build(host: Host) -> Page:
+    from mugui.gui.studies.page import StudiesPage
+
+    return StudiesPage(host)
+
+
+WORKSPACE = Workspace(
+    "Studies",
+    "chart-scatter-plot",
+    30,
+    _build,
+    shows=lambda place: place[:1] == (Contents.studies,),
+    opens=lambda budget: budget.has_only_studies,
+)
