@@ -20,9 +20,11 @@ _POSITIONS = {key for key, each in FIELDS.items() if each.kind in ("position", "
 _POSITIONS |= {ResultEntry.nominal, ResultEntry.lower_limit, ResultEntry.upper_limit}
 _WIDTHS = {key for key, each in FIELDS.items() if each.kind == "width"}
 _WIDTHS |= {ResultEntry.resolution, ResultEntry.cmc, ResultEntry.tolerance, ResultEntry.reference_uncertainty}
+_WIDTHS |= {ResultEntry.target_U}
 FIGURES_IN_UNIT = _POSITIONS | _WIDTHS
 _RIVALS = (
     ({ResultEntry.tolerance, ResultEntry.nominal}, {ResultEntry.lower_limit, ResultEntry.upper_limit}),
+    ({ResultEntry.target_U}, {ResultEntry.target_tur}),
     ({InputEntry.dof}, {InputEntry.reliability}),
 )
 """Keys of which a layer's own displace those that it would inherit."""

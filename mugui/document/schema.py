@@ -26,7 +26,7 @@ from mugui.document.layers import FIGURES_IN_UNIT
 from mugui.document.table import Table, Value
 from mugui.document.views import BenchEntry, Contents, InputEntry, ModelEntry, Point, ResultEntry
 from mugui.expressions.operations import FUNCTIONS
-from mugui.expressions.parser import FORMULAS, parse_equation, parse_expression
+from mugui.expressions.parser import ALL_FUNCTIONS, FORMULAS, parse_equation, parse_expression
 from mugui.expressions.specifications.terms import Amount, flattened, terms_of
 from mugui.expressions.tree import Number, has_quantities, names_in
 from mugui.problems import Place, Problem, TextError, suggestion
@@ -43,7 +43,7 @@ def _keywords(view: type[View]) -> Iterator[str]:
 
 
 _KEYWORDS = frozenset(_keywords(Contents))
-_NEW_FUNCTIONS = re.compile(rf"\b(?:{'|'.join(each for each in FORMULAS.functions if each not in FUNCTIONS)})\s*\(")
+_NEW_FUNCTIONS = re.compile(rf"\b(?:{'|'.join(each for each in ALL_FUNCTIONS if each not in FUNCTIONS)})\s*\(")
 _NUMBER_IN_UNIT = re.compile(r"[0-9] [^\s*/×]+\s*[*/×]\s*(?:[0-9]|sqrt\(|√[0-9(])")
 _OLD_WORDS = ("pi", "inf", "infinite", "infinity")
 

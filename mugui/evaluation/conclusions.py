@@ -5,10 +5,13 @@ import math
 from mugui.evaluation.comparison import bayes_width_changes, compared, width_change
 from mugui.evaluation.conformity import Conformity
 from mugui.evaluation.evaluate import Result
-from mugui.evaluation.summaries import interval_text, probability_text, worst_case
+from mugui.evaluation.summaries import interval_text, probability_text, with_unit, worst_case
+from mugui.expressions.units import uncertainty_unit
 from mugui.methods.bayes.analysis import BayesResult
 from mugui.methods.gum import GumResult
 from mugui.methods.possibility.bounds import PossibilityResult, Sides
+from mugui.preparation.measurands import Measurand
+from mugui.problems import listed
 from mugui.text.numbers import brief
 
 _ALIKE = 0.05
@@ -22,6 +25,18 @@ def of_gum(name: str, gum: GumResult) -> str:
     if largest.share < 0.4:
         return f"No one input governs the uncertainty of {name}; {largest.input} adds most."
     return f"{largest.input} governs the uncertainty of {name}: improve it first."
+
+
+def of_target(measurand: Measurand, gum: GumResult) -> str:
+    target = measurand.target or 0.0
+    named = f"The target U of {with_unit(brief(target), uncertainty_unit(measurand.unit))}"
+    if (measurand.cmc or 0.0) > target:
+        return f"{named} is below the CMC."
+    if target * (1 + 1e-12) >= gum.U:
+        return f"{named} is met."
+    if able := [row.input for row in gum.rows if row.largest_u is not None and row.largest_u < row.u]:
+        return f"{named} is not met. A smaller u of {listed(able, 'or')} alone would meet it."
+    return f"{named} is not met, and no one input can meet it by becoming smaller."
 
 
 def of_monte_carlo(result: Result) -> str:

@@ -283,7 +283,8 @@ def _with_results(preparer: Preparer, index: int, settings: Settings, monitor: M
         for position, method in enumerate(slow):
             part = monitor.part(position, len(slow))
             if method == "mc":
-                point = replace(point, mc=simulate(prepared, settings.sampling, gum.results, part))
+                rank = gum.region.rank if gum.region else None
+                point = replace(point, mc=simulate(prepared, settings.sampling, gum.results, part, rank))
             elif method == "bayes" and plan:
                 point = replace(point, bayes=analyse(prepared, plan, settings.sampling, part))
             else:

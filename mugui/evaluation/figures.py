@@ -66,6 +66,12 @@ def _point(point: PointEvaluation, methods: Collection[str]) -> Data:
     }
     if point.gum and "gum" in methods and len(point.results) > 1:
         data["correlations"] = [{"between": pair, "r": r} for pair, r in point.gum.correlations.items()]
+    if len(point.results) > 1:
+        data["region"] = {
+            method: analysis.region and _picked(analysis.region, "k_ellipse k_rectangle rank")
+            for method, analysis in (("gum", point.gum), ("mc", point.mc))
+            if analysis and method in methods
+        }
     return data | _errors(point.problems)
 
 
@@ -87,7 +93,7 @@ def _study(study: Study) -> Data:
 
 def _result(result: Result, point: PointEvaluation, methods: Collection[str]) -> Data:
     by_method = {
-        "gum": result.gum and _gum(result.gum),
+        "gum": result.gum and _gum(result.gum, result.measurand.target),
         "mc": result.mc and _monte_carlo(result.mc),
         "bayes": result.bayes and _bayes(result, result.bayes, point),
         "possibility": result.possibility and {key: result.possibility.interval(key) for key in DEPENDENCES},
@@ -104,8 +110,13 @@ def _picked(source: object, keys: str) -> Data:
     return {key: getattr(source, key) for key in keys.split()}
 
 
-def _gum(gum: GumResult) -> Data:
-    return _picked(gum, "value u dof k U probability second_order_u") | {"budget": [vars(row) for row in gum.rows]}
+def _gum(gum: GumResult, target: float | None) -> Data:
+    keys = "input value u dof sensitivity contribution share" + " largest_u target" * bool(target)
+    return {
+        **_picked(gum, "value u dof k U probability second_order_u"),
+        **({"target_U": target} if target else {}),
+        "budget": [_picked(row, keys) for row in gum.rows],
+    }
 
 
 def _sampled(result: SampledResult) -> Data:

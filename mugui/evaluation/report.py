@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Collection, Iterator, Sequence
 
-from mugui.evaluation import summaries
+from mugui.evaluation import conclusions, summaries
 from mugui.evaluation.bayes_summary import SENSITIVITY_HEADINGS, bayes_lines, sensitivity_rows
 from mugui.evaluation.evaluate import METHODS, Evaluation, PointEvaluation, Result
 from mugui.evaluation.stages import overall_text
@@ -56,6 +56,14 @@ def _point(point: PointEvaluation, methods: Collection[str]) -> Iterator[str]:
     if point.gum and point.gum.correlations and "gum" in methods:
         yield from ("", "Correlations between the results")
         yield from columns([(", ".join(pair), f"{r:.3f}") for pair, r in point.gum.correlations.items()])
+    regions = [
+        line
+        for method, analysis in (("gum", point.gum), ("mc", point.mc))
+        if method in methods and analysis and analysis.region
+        for line in summaries.region_lines(analysis.region, METHODS[method])
+    ]
+    if regions:
+        yield from ("", "Coverage region of the results together", *columns(regions))
     if point.notices:
         yield from ("", "Notices")
     for notice in point.notices:
@@ -79,8 +87,10 @@ def _findings(point: PointEvaluation) -> Iterator[str]:
 def _result(result: Result, point: PointEvaluation, methods: Collection[str]) -> Iterator[str]:
     name, unit = result.measurand.name, result.measurand.unit
     if result.gum and "gum" in methods:
-        yield from ("", f"{name}: GUM", *_budget(result.gum, point), "")
+        yield from ("", f"{name}: GUM", *_budget(result.gum, bool(result.measurand.target)), "")
         yield from columns(summaries.gum_lines(result.gum, unit))
+        if result.measurand.target:
+            yield from paragraph(conclusions.of_target(result.measurand, result.gum))
     if result.mc and "mc" in methods:
         yield from ("", f"{name}: Monte Carlo", *columns(summaries.monte_carlo_lines(result.mc, unit)))
         if result.mc.validation:
@@ -100,14 +110,21 @@ def _result(result: Result, point: PointEvaluation, methods: Collection[str]) ->
         yield from columns(summaries.conformity_lines(result.conformity, unit))
 
 
-def _budget(gum: GumResult, point: PointEvaluation) -> list[str]:
-    rows: list[tuple[str, ...]] = [("input", "value", "unit", "distribution", "u", "dof", "c", "c·u", "share")]
+def _budget(gum: GumResult, has_target: bool) -> list[str]:
+    rows: list[tuple[str, ...]] = [
+        ("input", "value", "unit", "distribution", "u", "dof", "c", "c·u", "share", "u for the target")
+    ]
     for row in gum.rows:
-        each = point.inputs[row.input]
+        each = row.source
         figures = brief(row.u), brief(row.dof), brief(row.sensitivity), brief(row.contribution)
-        value, shape = to_precision_of(row.value, row.u, 4), each.family.name or "readings"
-        rows.append((row.input, value, each.unit, shape, *figures, f"{100 * row.share:.1f} %"))
-    for category, share in summaries.category_shares(gum, point.inputs).items():
+        value, shape = (
+            to_precision_of(row.value, row.u, 4),
+            "curve" if each.is_curve else each.family.name or "readings",
+        )
+        rows.append(
+            (row.input, value, each.unit, shape, *figures, f"{100 * row.share:.1f} %", summaries.largest_u_text(row))
+        )
+    for category, share in summaries.category_shares(gum).items():
         subtotal = brief(gum.u * math.sqrt(share)) if share >= 0 else "–"
-        rows.append((f"Σ {category or 'other'}", *[""] * 6, subtotal, f"{100 * share:.1f} %"))
-    return columns(rows)
+        rows.append((f"Σ {category or 'other'}", *[""] * 6, subtotal, f"{100 * share:.1f} %", ""))
+    return columns(rows if has_target else [row[:-1] for row in rows])

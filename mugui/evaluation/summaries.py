@@ -1,17 +1,17 @@
 """Each method's figures as labelled lines, the same in the window, the terminal and the workbook."""
 
 import math
-from collections.abc import Mapping
 from decimal import Decimal
 
 from mugui.evaluation.conformity import Conformity, Limits
 from mugui.expressions.units import printed_unit, uncertainty_unit
-from mugui.methods.gum import GumResult
+from mugui.methods.gum import GumResult, Row
 from mugui.methods.montecarlo.results import MonteCarloResult, SampledResult
 from mugui.methods.possibility.bounds import DEPENDENCES, PossibilityResult, Sides
+from mugui.methods.region import Region
 from mugui.methods.tabulated import Interval
+from mugui.methods.target import UNLIMITED
 from mugui.preparation.findings import Exact
-from mugui.preparation.inputs import Input
 from mugui.preparation.measurands import Measurand
 from mugui.text.numbers import brief, to_precision_of
 
@@ -37,6 +37,23 @@ def gum_lines(gum: GumResult, unit: str) -> Lines:
     if gum.second_order_u is not None and brief(gum.second_order_u) != brief(gum.u):
         lines.append(("u with second-order terms", with_unit(brief(gum.second_order_u), uncertainty_unit(unit))))
     return lines
+
+
+def largest_u_text(row: Row) -> str:
+    """Rounded down, so that it still meets the target."""
+    if row.largest_u is None:
+        return "any" if row.target == UNLIMITED else "not alone"
+    place = 10.0 ** (math.floor(math.log10(row.largest_u)) - 2) if 0 < row.largest_u < math.inf else 0.0
+    figure = math.floor(round(row.largest_u / place, 6)) * place if place else row.largest_u
+    return with_unit(brief(figure), uncertainty_unit(row.source.unit))
+
+
+def region_lines(region: Region, method: str) -> Lines:
+    span = f" (in {region.rank} of {len(region.names)} dimensions)" * (region.rank < len(region.names))
+    return [
+        (f"k of the ellipse, {method}", f"{region.k_ellipse:.2f}{span}"),
+        (f"k of the rectangle, {method}", f"{region.k_rectangle:.2f}"),
+    ]
 
 
 def sampled_lines(result: SampledResult, unit: str) -> Lines:
@@ -133,11 +150,11 @@ def conformity_lines(conformity: Conformity, unit: str) -> Lines:
     return lines
 
 
-def category_shares(gum: GumResult, inputs: Mapping[str, Input]) -> dict[str, float]:
+def category_shares(gum: GumResult) -> dict[str, float]:
     """Each category's share of the variance; empty where no input has a category."""
     shares: dict[str, float] = {}
     for row in gum.rows:
-        category = inputs[row.input].entry.category
+        category = row.source.entry.category
         shares[category] = shares.get(category, 0.0) + row.share
     return shares if any(shares) else {}
 

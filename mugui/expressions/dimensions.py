@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from mugui.expressions import decibels, temperatures, turns
 from mugui.expressions.decibels import as_level, is_decibel
 from mugui.expressions.operations import OPERATIONS
+from mugui.expressions.parser import INVERSE, curve_of
 from mugui.expressions.program import value_of
 from mugui.expressions.reference.function import ReferenceFunction
 from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
@@ -61,7 +62,14 @@ class AmbiguousTemperature(TextError):
 
 
 class Converter:
-    def __init__(self, known: Mapping[str, Measured], largest: Callable[[str], float]) -> None:
+    def __init__(
+        self,
+        known: Mapping[str, Measured],
+        largest: Callable[[str], float],
+        curve_units: Callable[[Name], tuple[str, str]] = lambda _: ("", ""),
+    ) -> None:
+        """`curve_units` gives those of a curve's x and y."""
+        self._curve_units = curve_units
         self._known = known
         self._largest = largest
         self._text = ""
@@ -142,6 +150,8 @@ class Converter:
                 return self._sum(node)
             case Product():
                 return self._product(node)
+            case Call() if curve := curve_of(node):
+                return self._on_curve(node, curve)
             case Call(function="^" | "sqrt"):
                 return self._power(node)
             case Call(function=function) if function in _ALIKE_ARGUMENTS:
@@ -178,6 +188,23 @@ class Converter:
         return replace(
             measured_input("", as_point(parse_unit(function.unit))), node=replace(node, arguments=tuple(arguments))
         )
+
+    def _on_curve(self, node: Call, curve: Name) -> Measured:
+        """Only a literal counts in the curve's own unit: a pure number may be a ratio, where the curve has mV/V."""
+        axes = list(zip("xy", map(parse_unit, self._curve_units(curve)), strict=True))
+        (axis, wanted), (other, given) = axes[::-1] if node.function == INVERSE else axes
+        measured = self._measure(written := node.arguments[1])
+        if _bare(measured) is not None:
+            argument = measured.node
+        elif measured.unit.dimension == wanted.dimension and (wanted.symbols or not measured.unit.symbols):
+            argument = self.express(measured, wanted)
+        else:
+            raise TextError(
+                f"The {axis} of the curve {curve.name} is {wanted.described}, "
+                f"but {self._quoted(written)} is {measured.unit.described}.",
+                written.span,
+            )
+        return replace(measured_input(f"{curve.name}.{other}", given), node=replace(node, arguments=(curve, argument)))
 
     def _pure(self, argument: Measured, function: str) -> Node:
         if argument.unit.dimension and not is_decibel(argument.unit):

@@ -2,6 +2,7 @@
 
 import re
 
+from mugui.expressions.parser import INVERSE, curve_of
 from mugui.expressions.tree import Call, Equation, Name, Node, Number, Product, Sum
 from mugui.text.numbers import exact
 
@@ -10,6 +11,7 @@ _GREEK_NAMES = (
     "Gamma Delta Theta Lambda Sigma Phi Psi Omega"
 )
 _GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθκλμνξπρστφχψωΓΔΘΛΣΦΨΩ", strict=True))
+_OPERATORS = {"real": "Re", "imag": "Im", "phase": "arg"}
 
 
 def to_latex(equation: Equation) -> str:
@@ -28,7 +30,7 @@ def _latex(node: Node) -> str:
             stem = rf"\mathit{{{parts[0]}}}"
             return rf"{stem}_{{\mathrm{{{','.join(parts[1:])}}}}}" if parts[1:] else stem
         case Sum(terms=terms):
-            return " ".join(f"{'-' if sign < 0 else '+'} {_held(term, Sum)}" for sign, term in terms).removeprefix("+ ")
+            return " ".join(f"{'-' if sign < 0 else '+'} {_held(term)}" for sign, term in terms).removeprefix("+ ")
         case Product(factors=factors):
             above, below = ([factor for exponent, factor in factors if exponent == side] for side in (1, -1))
             return rf"\frac{{{_factors(above)}}}{{{_factors(below)}}}" if below else _factors(above)
@@ -39,16 +41,25 @@ def _latex(node: Node) -> str:
             return rf"\sqrt{{{_latex(argument)}}}"
         case Call(function="abs", arguments=(argument,)):
             return rf"\left| {_latex(argument)} \right|"
+        case Call(function="complex", arguments=(real, imaginary)):
+            return rf"{_latex(real)} + \mathrm{{j}} \cdot {_held(imaginary)}"
+        case Call(function="polar", arguments=(size, angle)):
+            return rf"{_held(size)} \, \mathrm{{e}}^{{\mathrm{{j}} \, {_held(angle)}}}"
+        case Call(function="conj", arguments=(argument,)):
+            return f"{{{_latex(argument) if isinstance(argument, Name) else _bracketed(_latex(argument))}}}^{{*}}"
+        case Call(function=function, arguments=(_, argument)) if curve := curve_of(node):
+            return f"{{{_latex(curve)}}}{'^{-1}' * (function == INVERSE)}{_bracketed(_latex(argument))}"
         case Call(function=function, arguments=arguments):
-            return rf"\text{{{function}}}" + _bracketed(", ".join(map(_latex, arguments)))
+            return rf"\text{{{_OPERATORS.get(function, function)}}}" + _bracketed(", ".join(map(_latex, arguments)))
 
 
 def _factors(factors: list[Node]) -> str:
-    return _latex(factors[0]) if len(factors) == 1 else r" \cdot ".join(_held(factor, Sum) for factor in factors)
+    return _latex(factors[0]) if len(factors) == 1 else r" \cdot ".join(_held(factor) for factor in factors)
 
 
-def _held(node: Node, kind: type) -> str:
-    return _bracketed(_latex(node)) if isinstance(node, kind) else _latex(node)
+def _held(node: Node) -> str:
+    is_sum = isinstance(node, Sum) or (isinstance(node, Call) and node.function == "complex")
+    return _bracketed(_latex(node)) if is_sum else _latex(node)
 
 
 def _bracketed(latex: str) -> str:

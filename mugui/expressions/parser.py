@@ -3,7 +3,7 @@
 import math
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from mugui import limits
 from mugui.expressions.operations import FUNCTIONS, OPERATIONS, VARIADIC
 from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
-from mugui.expressions.tree import Call, Equation, Name, Node, Number, Product, Sum
+from mugui.expressions.tree import Call, Equation, Name, Node, Number, Product, Sum, parts_of
 from mugui.problems import Span, TextError, suggestion
 
 # Parsing and walking the deepest expression allowed takes about twenty frames a level.
@@ -43,6 +43,8 @@ class Dialect(NamedTuple):
     """Whether it may be written as data sheets print formulas: 2L, 0.002|t|, √(…) and Q[a, b]."""
     has_conditions: bool = False
     """Whether it has comparisons, and the columns of tables."""
+    has_curves: bool = False
+    """Whether an unknown function of one argument may be a study's curve, which only the budget can tell."""
 
 
 AGGREGATES = ("mean", "sd", "median", "min", "max", "spread", "sum", "count", "first", "last")
@@ -53,8 +55,14 @@ _IN_FORMULAS = dict.fromkeys(AGGREGATES, (1, _ANY)) | dict.fromkeys(("steps", "a
 _IN_FORMULAS |= {"if": (3, 3), "interpolate": (2, 2), "lookup": (2, 2), "band": (2, _ANY)}
 """With the least and the most arguments."""
 
-EQUATIONS = Dialect((*FUNCTIONS, *REFERENCE_FUNCTIONS), has_quantities=True)
-FORMULAS = Dialect(tuple(dict.fromkeys([*EQUATIONS.functions, *_IN_FORMULAS])), True, True, True)
+ON_CURVE, INVERSE = CURVE_CALLS = "on a curve", "inverse"
+"""Each has the curve's name for its first argument: so has cal(x), once it is parsed."""
+_COMPLEX = {"complex": 2, "polar": 2, "real": 1, "imag": 1, "phase": 1, "conj": 1}
+_IN_BOTH = (*FUNCTIONS, *REFERENCE_FUNCTIONS, INVERSE)
+
+EQUATIONS = Dialect((*_IN_BOTH, *_COMPLEX), has_quantities=True, has_curves=True)
+FORMULAS = Dialect(tuple(dict.fromkeys([*_IN_BOTH, *_IN_FORMULAS])), True, True, True, True)
+ALL_FUNCTIONS = tuple(dict.fromkeys([*FORMULAS.functions, *EQUATIONS.functions]))
 STEPS = Dialect(tuple(OPERATIONS))
 """For the program's own formulas."""
 
@@ -226,14 +234,22 @@ class _Parser:
         if function not in self._dialect.functions:
             if function in _IN_FORMULAS:
                 raise TextError(f"{function} is for formulas, not equations. Use it in a derived figure.", name.span)
-            hint = suggestion(function, self._dialect.functions) or f" To multiply, write {function}*(…)."
-            raise TextError(f"There is no function '{function}'.{hint}", name.span)
+            if function in _COMPLEX:
+                raise TextError(f"{function} is for the model's equations. A formula has real figures.", name.span)
+            if not self._dialect.has_curves:
+                raise _no_function(Name(function, name.span), self._dialect.functions)
         opening = self._take()
         arguments, commas = [self._expression()], []
         while self._next.kind == ",":
             commas.append(self._take())
             arguments.append(self._expression())
         self._close(opening)
+        if function not in self._dialect.functions:
+            if len(arguments) > 1:
+                raise _no_function(Name(function, name.span), self._dialect.functions)
+            return Call(ON_CURVE, (Name(function, name.span), *arguments), (name.start, self._end))
+        if function == INVERSE and not (len(arguments) == 2 and isinstance(arguments[0], Name)):
+            raise TextError("inverse takes a curve's name and a value, as in inverse(cal, y).", (name.start, self._end))
         least, most = self._arity(function)
         if len(arguments) > (least if not self._dialect.has_conditions else 2 if function in VARIADIC else most):
             for comma, before in zip(commas, arguments, strict=False):
@@ -250,7 +266,7 @@ class _Parser:
             return _IN_FORMULAS[function]
         if reference := REFERENCE_FUNCTIONS.get(function):
             return len(reference.arguments) - len(reference.defaults), len(reference.arguments)
-        wanted = len(OPERATIONS[function].partials)
+        wanted = 2 if function == INVERSE else _COMPLEX.get(function) or len(OPERATIONS[function].partials)
         return wanted, _ANY if function in VARIADIC else wanted
 
     def _close(self, opening: _Token, closing: str = ")") -> None:
@@ -272,6 +288,31 @@ class _Parser:
         return TextError(messages.get(token.kind, f"'{token.text}' cannot stand in an equation."), token.span)
 
 
+def _no_function(name: Name, known: Iterable[str]) -> TextError:
+    hint = suggestion(name.name, known) or f" To multiply, write {name.name}*(…)."
+    return TextError(f"There is no function '{name.name}'.{hint}", name.span)
+
+
+def no_curve(name: Name, curves: Iterable[str]) -> TextError:
+    """For a call that the budget has no study for."""
+    return _no_function(name, [*curves, *ALL_FUNCTIONS])
+
+
+def curve_of(node: Node) -> Name | None:
+    """The curve that this is a call of."""
+    match node:
+        case Call(function=function, arguments=(Name() as name, _)) if function in CURVE_CALLS:
+            return name
+    return None
+
+
+def curves_in(node: Node) -> Iterator[Name]:
+    if name := curve_of(node):
+        yield name
+    for part in parts_of(node):
+        yield from curves_in(part)
+
+
 @lru_cache(maxsize=4096)
 def parse_equation(text: str, dialect: Dialect = EQUATIONS) -> Equation:
     return _Parser(text, dialect).equation()
@@ -287,7 +328,7 @@ def name_spans(text: str) -> list[tuple[str, Span]]:
     return [
         (token.text, token.span)
         for token, following in pairwise(_tokens(text, has_quantities=True))
-        if token.kind == "name" and not (following.kind == "(" and token.text in FORMULAS.functions)
+        if token.kind == "name" and not (following.kind == "(" and token.text in ALL_FUNCTIONS)
     ]
 
 

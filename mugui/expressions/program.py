@@ -1,12 +1,12 @@
 """A model compiled to a flat list of steps, which every method runs in its own way."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from mugui.expressions.operations import OPERATIONS
-from mugui.expressions.parser import STEPS, parse_equation
+from mugui.expressions.parser import INVERSE, STEPS, curve_of, parse_equation
 from mugui.expressions.reference.function import Range, ReferenceFunction
 from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
 from mugui.expressions.tree import Call, Name, Node, Number, Product, Sum
@@ -78,6 +78,8 @@ class Builder:
         self.steps = list(steps) or [Step(INPUT)] * input_count
         self.ranges: list[tuple[str, Range, int]] = []
         """What the reference functions ask of their arguments: each with the function's name, and a slot."""
+        self.curves: dict[str, Callable[[int, bool], int]] = {}
+        """Each appends its steps for the figure in a slot, or with True those of its inverse."""
         self._slots = {step: slot for slot, step in enumerate(self.steps)}
 
     def program(self) -> Program:
@@ -128,6 +130,8 @@ class Builder:
                 for exponent, factor in factors[starts_above:]:
                     slot = self.apply("*" if exponent > 0 else "/", slot, self.add(factor, slots))
                 return slot
+            case Call(function=function, arguments=(_, argument)) if curve := curve_of(node):
+                return self.curves[curve.name](self.add(argument, slots), function == INVERSE)
             case Call(function=function, arguments=arguments) if function in REFERENCE_FUNCTIONS:
                 return self._reference(REFERENCE_FUNCTIONS[function], [self.add(each, slots) for each in arguments])
             case Call(function=function, arguments=arguments):

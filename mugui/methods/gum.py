@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,11 @@ from mugui.distributions.student import ScaledT, coverage_factor, coverage_proba
 from mugui.document.views import Contents
 from mugui.expressions.curvature import Curvature, curvature
 from mugui.expressions.derivatives import Expansion, expand
+from mugui.expressions.units import uncertainty_unit
+from mugui.methods.region import Region, normal_region
+from mugui.methods.target import UNLIMITED, UNREACHABLE, Others
 from mugui.preparation.dependence import Cluster, connected
+from mugui.preparation.inputs import Input
 from mugui.preparation.preparer import PreparedPoint
 from mugui.problems import Notice, listed, refuse
 from mugui.text.numbers import brief
@@ -33,6 +38,12 @@ class Row:
     """c·u, with its sign."""
     share: float
     """Of the variance, with half of each covariance term that the input is in. The shares add up to 1."""
+    source: Input = field(compare=False, repr=False)
+    """A curve has one row, for its error as that reaches the result: in the result's unit, and with c = 1."""
+    largest_u: float | None = None
+    """The most that it alone may have for the result's target to be met."""
+    target: str | None = None
+    """Why there is no such u."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +81,20 @@ class GumAnalysis:
     correlations: Mapping[tuple[str, str], float]
     """Between each pair of results (H.2.3)."""
     notices: Sequence[Notice]
+    probability: float | None = None
+    """Of the region, where every one of several results has a GUM result."""
+
+    @cached_property
+    def region(self) -> Region | None:
+        names = [name for name, each in self.results.items() if each.u]
+        if self.probability is None or not names:
+            return None
+        matrix = np.eye(len(names))
+        matrix[np.triu_indices(len(names), 1)] = matrix.T[np.triu_indices(len(names), 1)] = [
+            *self.correlations.values()
+        ]
+        centre, u = np.array([(self.results[name].value, self.results[name].u) for name in names]).T
+        return normal_region(names, centre, u, matrix, self.probability)
 
 
 def whole_dof(dof: float) -> float:
@@ -94,7 +119,8 @@ def propagate(point: PreparedPoint) -> GumAnalysis:
         for index, first in enumerate(names)
         for second in names[index + 1 :]
     }
-    return GumAnalysis(results, correlations, notices)
+    has_region = len(results) == len(point.measurands) > 1
+    return GumAnalysis(results, correlations, notices, point.coverage.probability if has_region else None)
 
 
 def _correlated(contributions: Array, clusters: Sequence[Cluster]) -> Array:
@@ -152,7 +178,7 @@ class _Propagation:
         # G.4.1
         spread = math.fsum(math.fsum(shares[slot] for slot in members) ** 2 / dof for members, dof in terms)
         dof = 1 / spread if spread > 1e-300 else math.inf
-        k = point.coverage.k or coverage_factor(point.coverage.probability, whole_dof(dof))
+        k = self._factor(dof)
         if not k * u < 1e300:
             raise refuse(
                 (Contents.coverage,), f"U of {self._name} is too large to work out. Check k and the inputs' dof."
@@ -160,12 +186,12 @@ class _Propagation:
         probability = coverage_probability(k, whole_dof(dof)) if point.coverage.k else point.coverage.probability
         bending = curvature(self._expansion, output, adjoints, self._u)
         second_order_u = self._second_order_u(u, bending)
-        rows = [
-            Row(each.name, each.estimate, each.u, each.dof, adjoints[slot], float(contributions[slot]), shares[slot])
-            for slot in self._slots
-            if (each := point.inputs[slot])
+        rows = [self._row(slots, adjoints, contributions, shares) for slots in self._slots_of_rows]
+        if target := point.measurands[self._name].target:
+            rows = self._with_target(rows, contributions, terms, target)
+        named_terms = [
+            Term(tuple(dict.fromkeys(point.inputs[slot].name for slot in members)), dof) for members, dof in terms
         ]
-        named_terms = [Term(tuple(point.inputs[slot].name for slot in members), dof) for members, dof in terms]
         is_flat = not u and bool(bending.inputs)
         misleading = is_flat or bool(bending.singular) or (second_order_u is not None and second_order_u > 2 * u)
         value = self._expansion.values[output] + 0.0
@@ -173,10 +199,63 @@ class _Propagation:
         self._qualify(result, bending, contributions)
         return result, contributions / (u or 1)
 
+    def _factor(self, dof: float) -> float:
+        return self._point.coverage.k or coverage_factor(self._point.coverage.probability, whole_dof(dof))
+
+    @cached_property
+    def _slots_of_rows(self) -> list[list[int]]:
+        by_name: dict[str, list[int]] = {}
+        for slot in self._slots:
+            by_name.setdefault(self._point.inputs[slot].name, []).append(slot)
+        return list(by_name.values())
+
+    def _row(self, slots: Sequence[int], slopes: Sequence[float], contributions: Array, shares: Sequence[float]) -> Row:
+        slot = slots[0]
+        each, slope, contribution = self._point.inputs[slot], slopes[slot], float(contributions[slot])
+        if each.is_curve:
+            slope, contribution = 1.0, math.hypot(*contributions[slots])
+            unit = uncertainty_unit(self._point.measurands[self._name].unit)
+            each = Input.of_curve(each.name, each.entry.description, each.dof, contribution, unit)
+        share = math.fsum(shares[slot] for slot in slots)
+        return Row(each.name, each.estimate, each.u, each.dof, slope, contribution, share, each)
+
+    def _with_target(
+        self, rows: Sequence[Row], contributions: Array, terms: Sequence[tuple[list[int], float]], target: float
+    ) -> list[Row]:
+        measurand, scaled = (
+            self._point.measurands[self._name],
+            np.clip(contributions, -1e60 * target, 1e60 * target) / target,
+        )
+        if (measurand.cmc or 0.0) > target:
+            figures = f"{brief(measurand.cmc or 0.0)}, is above its target U, {brief(target)}"
+            self._notice(
+                "target-below-cmc", f"The CMC of {self._name}, {figures}, so no input can bring U down to that."
+            )
+            return [replace(row, target=UNREACHABLE) for row in rows]
+        pulled = _correlated(scaled, self._point.clusters)
+        parts = (scaled * pulled).tolist()
+        sizes = [(math.fsum(parts[slot] for slot in members), dof) for members, dof in terms]
+        term_of = {slot: size for (members, _), size in zip(terms, sizes, strict=True) for slot in members}
+        variance, spread, found = math.fsum(parts), math.fsum(size**2 / dof for size, dof in sizes), []
+        is_met = self._factor(variance**2 / spread if spread > 1e-300 else math.inf) ** 2 * variance <= 1 + 2e-12
+        for row, slots in zip(rows, self._slots_of_rows, strict=True):
+            if not row.sensitivity:
+                found.append(replace(row, target=UNLIMITED if is_met else UNREACHABLE))
+                continue
+            x = math.hypot(*scaled[slots])
+            pull = math.copysign(1.0, row.sensitivity) * float(pulled[slots[0]] - scaled[slots[0]])
+            own, (size, dof) = x * (x + 2 * pull), next((term_of[s] for s in slots if s in term_of), (0.0, row.dof))
+            others = Others(variance - own, pull, size - own, dof, max(spread - size**2 / dof, 0.0))
+            if (largest := others.largest(self._factor)) is None:
+                found.append(replace(row, target=UNREACHABLE))
+            else:
+                found.append(replace(row, largest_u=largest * target / abs(row.sensitivity)))
+        return found
+
     def _terms(self, contributions: Array) -> list[tuple[list[int], float]]:
         """Correlated inputs count as one term, with their smallest dof. For one group that is its n − 1."""
         inputs, live = self._point.inputs, {slot for slot in self._slots if contributions[slot]}
-        links: list[Sequence[int]] = []
+        links: list[Sequence[int]] = [[*live.intersection(slots)] for slots in self._slots_of_rows if slots[1:]]
         for cluster in self._point.clusters:
             links += [[slot for slot in group if slot in live] for group in cluster.groups]
             stated = [(each.first, each.second) for each in cluster.stated if {each.first, each.second} <= live]

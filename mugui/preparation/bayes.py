@@ -97,6 +97,8 @@ def _observed(name: str, result: str, point: PreparedPoint) -> int:
     each = point.inputs[slots[name]]
     if each.family.name:
         raise TextError(f"The observed input must be plain readings, but {name} is {each.family.name}.")
+    if each.pool:
+        raise TextError(f"The observed input must be independent of the others, but {name} shares {each.group}.")
     if each.group or any(slots[name] in cluster.members for cluster in point.clusters):
         raise TextError(
             f"The observed input must be independent of the others, but {name} has a group or a correlation."
@@ -170,7 +172,7 @@ def _propagated_factor(source: str, result: str, point: PreparedPoint) -> float:
         hint = f"Choose {listed(others, 'or')}." if others else "Add an equation for it, and tick it under Results."
         raise TextError(f"The prior must be another stated result of this budget. {hint}")
     both = set(point.slots_used_by(source)) & set(point.slots_used_by(result))
-    if shared := [point.inputs[slot].name for slot in sorted(both) if point.inputs[slot].u]:
+    if shared := {point.inputs[slot].name: None for slot in sorted(both) if point.inputs[slot].u}:
         raise TextError(f"{source} and {result} share {listed(shared)}, so {source} is not prior knowledge.")
     for cluster in point.clusters:
         if all(not set(cluster.members).isdisjoint(point.slots_used_by(name)) for name in (source, result)):

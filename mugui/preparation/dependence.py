@@ -47,7 +47,7 @@ class Cluster:
 def clusters_of(budget: Budget, inputs: Sequence[Input]) -> list[Cluster]:
     problems: list[Problem] = []
     groups = _groups(inputs, problems)
-    slots = {each.name: slot for slot, each in enumerate(inputs)}
+    slots = {each.name: slot for slot, each in enumerate(inputs) if not each.is_curve}
     stated: dict[frozenset[int], Correlation] = {}
     for index, row in enumerate(budget.correlations):
         with cells.collecting(problems):
@@ -88,6 +88,8 @@ def _groups(inputs: Sequence[Input], problems: list[Problem]) -> list[list[int]]
         if each.group:
             by_name.setdefault(each.group, []).append(slot)
     for name, members in by_name.items():
+        if inputs[members[0]].pool:
+            continue
         counts = {inputs[slot].name: len(inputs[slot].parameters.readings) for slot in members}
         place = (Contents.inputs, inputs[members[-1]].name, InputEntry.group)
         if len(members) == 1:
@@ -108,6 +110,8 @@ def _correlation(row: CorrelationEntry, place: Place, slots: Mapping[str, int], 
         if len(set(names)) != 2:
             raise TextError("A correlation is between two different inputs.")
         first, second = (slots[name] for name in names)
+        if inputs[first].pool and inputs[first].pool == inputs[second].pool:
+            raise TextError(f"{listed(names)} share {inputs[first].group}, which holds for independent readings.")
         if inputs[first].group and inputs[first].group == inputs[second].group:
             raise TextError(f"{listed(names)} were read together, so their readings give the correlation. Remove this.")
     stated = [measure for measure in MEASURES if measure in row]
@@ -122,7 +126,8 @@ def _correlation(row: CorrelationEntry, place: Place, slots: Mapping[str, int], 
                 raise TextError(f"A {name.title()} copula takes Kendall's or Spearman's coefficient, not Pearson's r.")
             return Correlation(first, second, coefficient, (*place, measure))
         if inputs[first].group or inputs[second].group:
-            raise TextError("Simultaneous readings can be correlated with another input only by Pearson's r.")
+            kind = "Readings with a curve's s" if inputs[first].pool or inputs[second].pool else "Simultaneous readings"
+            raise TextError(f"{kind} can be correlated with another input only by Pearson's r.")
         copula = from_ranks(name, measure, coefficient)
     varies = coefficient and inputs[first].u and inputs[second].u
     r = pearson_under(copula, inputs[first].distribution, inputs[second].distribution) if varies else 0.0
@@ -149,7 +154,7 @@ def _cluster(
     _check_archimedean(members, stated, inputs)
     position = {slot: index for index, slot in enumerate(members)}
     matrix = np.zeros((len(members), len(members)))
-    for group in groups:  # JCGM 100, 5.2.3
+    for group in (each for each in groups if not inputs[each[0]].pool):  # JCGM 100, 5.2.3
         rows = np.array([series.deviations(inputs[slot].parameters.readings) / (inputs[slot].u or 1) for slot in group])
         count = rows.shape[1]
         indices = [position[slot] for slot in group]

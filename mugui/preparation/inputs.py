@@ -1,6 +1,7 @@
 """The inputs at one test point, each with its distribution."""
 
 import contextlib
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,20 +12,22 @@ from mugui.arrays import Array, frozen
 from mugui.distributions import series
 from mugui.distributions.base import Distribution
 from mugui.distributions.family import Family, Field, Link, ParameterError, Parameters, TooFewReadings
-from mugui.distributions.registry import FIELDS
+from mugui.distributions.registry import FAMILIES, FIELDS
+from mugui.distributions.student import ScaledT
 from mugui.document import cells, jobs
 from mugui.document.budget import Budget
 from mugui.document.entries import LARGEST, READERS, family_of, form_and_misfits, stated_dof, why_no_family, width
 from mugui.document.layers import Layered, input_under
 from mugui.document.table import Value
 from mugui.document.traceability import with_drift
-from mugui.document.views import Contents, InputEntry, Layer, ModelEntry, Point
+from mugui.document.views import CURVE, Contents, InputEntry, Layer, ModelEntry, Point
 from mugui.expressions.formulas.formula import Use
 from mugui.expressions.parser import is_name
 from mugui.expressions.specifications import specification
 from mugui.expressions.specifications.amounts import NoOwnValue, Subject, one_number
 from mugui.expressions.units import are_alike, parse_unit
-from mugui.preparation.scope import Scope, Shared, greatest_size
+from mugui.preparation.scope import Shared, greatest_size
+from mugui.preparation.study_scope import StudyScope
 from mugui.problems import BudgetError, Place, Problem, TextError, awaited, listed, refuse
 
 _MOST_JOINT_READINGS = 500
@@ -44,6 +47,16 @@ class Input:
     distribution: Distribution
     dof: float
     resolution: float | None
+    pool: str = ""
+    """The curve whose s scales its uncertainty. All that share one s share its error."""
+    is_curve: bool = False
+
+    @classmethod
+    def of_curve(cls, name: str, description: str, dof: float, u: float = 1.0, unit: str = "") -> "Input":
+        """An error of a curve: one of its unit variates, or all of them as they reach a result."""
+        entry = InputEntry({InputEntry.description: description, InputEntry.unit: unit}, (Contents.studies, name))
+        parameters, pool = Parameters({InputEntry.u: u}), name * math.isfinite(dof)
+        return cls(name, entry, FAMILIES["normal"], parameters, ScaledT(0.0, u, dof), dof, None, pool, True)
 
     @property
     def estimate(self) -> float:
@@ -59,7 +72,8 @@ class Input:
 
     @property
     def group(self) -> str:
-        return self.entry.group
+        """The members of one are jointly t."""
+        return f"{self.pool}.s" if self.pool else self.entry.group
 
 
 class _Outline(NamedTuple):
@@ -101,7 +115,7 @@ class Inputs(Shared):
         """The greatest magnitude of an estimate over the points. 0 marks a correction."""
         if name not in self._largest:
             self._largest[name] = 0.0  # What a circle finds.
-            estimates, is_named = [0.0], any(name in entries for entries in self.budget.named)
+            estimates, is_named = [0.0], any(name.partition(".")[0] in entries for entries in self.budget.named)
             for index in range(self.budget.point_count if is_named else 0):
                 with cells.collecting([]), contextlib.suppress(TextError):
                     if name in (scope := self._survey.at(index)).units:
@@ -114,7 +128,7 @@ class Inputs(Shared):
         return self if self.is_survey else Inputs(self.budget, is_survey=True)
 
 
-class PointInputs(Scope):
+class PointInputs(StudyScope):
     """Resolves each input when it is first asked for, since a width may refer to another input's estimate."""
 
     def __init__(self, shared: Inputs, index: int) -> None:
@@ -270,6 +284,7 @@ class PointInputs(Scope):
             raise BudgetError(*problems)
         if len(readings) and np.abs(readings).max() > LARGEST:
             raise refuse(self._place(name, InputEntry.readings), f"A reading is beyond ±{LARGEST:g}.")
+        pool = self._pool(name, entry, numbers) if InputEntry.pooled_sd in numbers else ""
         parameters = Parameters(numbers, readings, texts, link)
         try:
             distribution = family.build(parameters)
@@ -277,10 +292,20 @@ class PointInputs(Scope):
             fault = awaited if isinstance(error, TooFewReadings) and not entry.readings_formula else refuse
             raise fault(self._place(name, error.key), str(error)) from None
         dof = distribution.dof if family.dof_is_shape else numbers.get("dof", distribution.dof)
-        found = Input(name, entry, family, parameters, distribution, dof, resolution)
+        found = Input(name, entry, family, parameters, distribution, dof, resolution, pool)
         if name not in self._own and name not in self._specifying:
             self.setup.invariant[name] = found
         return found
+
+    def _pool(self, name: str, entry: InputEntry, numbers: dict[str, float]) -> str:
+        """The curve whose s is the pooled one. Its degrees of freedom are put among `numbers`."""
+        curve, _, figure = entry.text(InputEntry.pooled_sd).strip().partition(".")
+        if figure != "s" or self.budget.studies.entry(curve).kind != CURVE:
+            return ""
+        dof, key = self.curve(curve).curve.dof, "dof" if "dof" in numbers else "pooled_dof"
+        if numbers.setdefault(key, dof) != dof:
+            raise refuse(self._place(name, key), f"{curve}.s has {dof:g} degrees of freedom. Write {curve}.dof here.")
+        return curve
 
     def _link(self, name: str, entry: InputEntry, field: Field, different_readings: int) -> Link | None:
         """None for a threshold that is a fixed figure."""

@@ -1,6 +1,6 @@
 """How each result is to be stated, at one test point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mugui.distributions.student import coverage_probability
 from mugui.document import cells
@@ -41,6 +41,8 @@ class Measurand:
     show: tuple[str, ...]
     cmc: float | None
     tolerance: Tolerance | None
+    target: float | None = None
+    """The U to be met."""
 
     def interval_for(self, method: str) -> str:
         return self.interval or default_interval(method)
@@ -72,7 +74,7 @@ def measurand_of(name: str, unit: str, scope: Scope) -> Measurand:
             raise refuse(
                 layered.place(ResultEntry.show), f"There is no input '{shown}'.{suggestion(shown, scope.units)}"
             )
-    return Measurand(
+    measurand = Measurand(
         name=name,
         description=entry.description,
         unit=unit,
@@ -84,6 +86,21 @@ def measurand_of(name: str, unit: str, scope: Scope) -> Measurand:
         cmc=None if scope.point.has_no_result else figures.width(ResultEntry.cmc),
         tolerance=None if scope.point.status else tolerance_of(layered, figures.width, figures.position, scope.plain),
     )
+    if scope.point.status or entry.keys().isdisjoint((ResultEntry.target_U, ResultEntry.target_tur)):
+        return measurand
+    return replace(measurand, target=_target(layered, figures, measurand.tolerance, scope))
+
+
+def _target(result: Layered[ResultEntry], figures: "_Figures", tolerance: Tolerance | None, scope: Scope) -> float:
+    if (ratio := result.entry.target_tur) is None:
+        with cells.at(result.place(ResultEntry.target_U)):
+            return cells.positive(figures.width(ResultEntry.target_U) or 0.0)
+    with cells.at(result.place(ResultEntry.target_tur), ratio):
+        if ResultEntry.target_U in result.entry:
+            raise TextError("Give a target U or a target TUR, not both.")
+        if not (tolerance and tolerance.is_two_sided and tolerance.lower < tolerance.upper):
+            raise TextError("A target TUR needs a tolerance, or both a lower and an upper limit.")
+        return (tolerance.upper - tolerance.lower) / 2 / cells.positive(scope.plain(ratio))
 
 
 class _Figures:

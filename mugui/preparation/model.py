@@ -4,21 +4,23 @@ import graphlib
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from mugui.document import cells
 from mugui.document.equations import parsed_equations, result_names
 from mugui.document.layers import sensitivity_under
 from mugui.document.views import Contents, InputEntry, ModelEntry
+from mugui.expressions.complex_numbers import Splitter
 from mugui.expressions.decibels import as_level, is_decibel
 from mugui.expressions.dimensions import AmbiguousTemperature, Converter, Measured, measured_input
-from mugui.expressions.parser import is_name
+from mugui.expressions.parser import curves_in, is_name
 from mugui.expressions.program import Builder, Program
 from mugui.expressions.reference.function import Range
 from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
 from mugui.expressions.temperatures import Temperature
 from mugui.expressions.tree import Name, Node, Number, Sum, functions_in, has_quantities, leaves, names_in
 from mugui.expressions.units import ONE, Unit, conversion, is_known, parse_unit
+from mugui.preparation.curves import CurveInUse
 from mugui.preparation.inputs import Input, Inputs, PointInputs, threshold_input
 from mugui.preparation.scaling import double_conversions
 from mugui.preparation.setup import Setup
@@ -62,16 +64,38 @@ class Model:
     temperatures: Mapping[str, Sequence[Temperature]]
     """The terms of each result, which tell a difference of temperatures from a point."""
 
-    def compile(self, linked: Sequence[Input] = ()) -> Compiled:
-        """`linked` are a point's inputs whose threshold is another input."""
-        builder = Builder(len(self.input_names))
+    @cached_property
+    def curves(self) -> dict[str, Definition]:
+        """Those that it calls, each with the first equation that does."""
+        found: dict[str, Definition] = {}
+        for definition in self.definitions:
+            for use in curves_in(definition.expression):
+                found.setdefault(use.name, definition)
+        return found
+
+    def compile(
+        self, linked: Sequence[Input] = (), curves: Sequence[CurveInUse] = (), estimates: Sequence[float] = ()
+    ) -> Compiled:
+        """`linked` are a point's inputs whose threshold is another input.
+
+        The variates of the `curves` take the slots after the inputs', and `estimates` are of both.
+        """
+        builder, start = Builder(len(estimates) if curves else len(self.input_names)), len(self.input_names)
+
+        def on_curve(curve: CurveInUse, variates: range, slot: int, is_inverse: bool) -> int:
+            return curve.steps(builder, variates, slot, builder.program().values(estimates)[slot], is_inverse)
+
+        for curve in curves:
+            builder.curves[curve.study.name] = partial(on_curve, curve, range(start, start + len(curve.curve.spread)))
+            start += len(curve.curve.spread)
         slots = {"pi": builder.constant(math.pi)} | {name: slot for slot, name in enumerate(self.input_names)}
         for each in linked:
             if link := each.parameters.link:
                 slots[each.name] = joint_slot(builder, each, slots[each.name], slots[link.name])
         ranges: list[tuple[Definition, str, Range, int]] = []
         for definition in self.definitions:
-            slots[definition.name] = builder.add(definition.expression, slots)
+            with cells.at(definition.place):
+                slots[definition.name] = builder.add(definition.expression, slots)
             ranges += [(definition, *each) for each in builder.ranges[len(ranges) :]]
         outputs = {name: builder.add(node, slots) for name, node in self.outputs.items()}
         equations = [(definition, slots[definition.name]) for definition in self.definitions]
@@ -83,10 +107,11 @@ class Models:
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
-        self._built: dict[Hashable, tuple[Model, Compiled] | BudgetError] = {}
+        self._built: dict[Hashable, tuple[Model, Compiled | None] | BudgetError] = {}
         self._keys: dict[Setup, Hashable] = {}
 
-    def at(self, index: int) -> tuple[Model, Compiled]:
+    def at(self, index: int) -> tuple[Model, Compiled | None]:
+        """One that calls a curve is compiled at each point."""
         scope = self._inputs.at(index)
         if (setup := scope.setup) not in self._keys:
             self._keys[setup] = *setup.input_units.values(), *setup.result_units.values(), *_constants(scope).items()
@@ -94,7 +119,7 @@ class Models:
         if (key := (self._keys[setup], *sensitivities.items())) not in self._built:
             try:
                 model = _build(scope, sensitivities, self._inputs.largest)
-                self._built[key] = model, model.compile()
+                self._built[key] = model, None if model.curves else model.compile()
             except BudgetError as error:
                 self._built[key] = error
         if isinstance(outcome := self._built[key], BudgetError):
@@ -148,6 +173,7 @@ def _build(scope: PointInputs, sensitivities: Mapping[str, float], largest: Call
     if problems:
         raise BudgetError(*problems)
     known = {"pi": Measured(Name("pi"))} | {name: measured_input(name, units.get(name, ONE)) for name in scope.names}
+    known |= {name: Measured(Name(name)) for name in budget.studies if setup.is_of_a_study(name)}
     converting = _Conversion(scope, known, targets, largest)
     if not definitions:
         return converting.table(names, stated, sensitivities)
@@ -184,11 +210,20 @@ def _ordered(scope: PointInputs, results: Sequence[str], problems: list[Problem]
         else:
             defined[name] = Definition(name, equation.expression, place, equation.text)
     for definition in defined.values():
+        called = set(curves_in(definition.expression))
         for use in names_in(definition.expression):
-            if use.name not in defined and use.name not in given and use.name != "pi":
+            if use in called:
+                with cells.collecting(problems), cells.at(definition.place, definition.text):
+                    scope.curve_units(use)
+            elif use.name not in defined and use.name not in given and use.name != "pi":
                 message = f"There is no input '{use.name}'.{suggestion(use.name, [*scope.units, *defined])}"
                 if use.name in budget.bench or use.name in budget.derived:
                     message = f"{use.name} does not belong to every section. Make it the value of a constant input."
+                if scope.setup.is_of_a_study(use.name):
+                    message = (
+                        "A study's figure would have no uncertainty here. Make it the value of an input, "
+                        "or call a curve, as in cal(x)."
+                    )
                 problems.append(Problem(definition.place, message, definition.text, use.span))
     for name in results:
         if name not in defined and not problems:
@@ -220,7 +255,7 @@ class _Conversion:
         self._budget = scope.budget
         self._known = known
         self._targets = targets
-        self._converter = Converter(known, largest)
+        self._converter = Converter(known, largest, scope.curve_units)
         self._notices: list[Notice] = []
         self._temperatures: dict[str, Sequence[Temperature]] = {}
 
@@ -231,10 +266,18 @@ class _Conversion:
         # A reference function's value is in its own unit, which a result's unit cannot simply label.
         called = (function for each in definitions for function in functions_in(each.expression))
         unitless = unitless and not (self._targets and any(each in REFERENCE_FUNCTIONS for each in called))
+        curves = (use for each in definitions for use in curves_in(each.expression))
+        unitless = unitless and not any(any(self._scope.curve_units(use)) for use in curves)
+        splitter = Splitter()
         for definition in definitions:
             name = definition.name
             try:
-                measured = self._measured(definition, unitless)
+                steps, value = splitter.split(name, definition.expression)
+                converted += self._parts(definition, steps, unitless)
+                if value is None:
+                    self._keep_complex(name, names)
+                    continue
+                measured = self._measured(replace(definition, expression=value), unitless)
             except TextError as error:
                 raise self._located(error, definition.place, definition.text) from None
             converted.append(replace(definition, expression=measured.node))
@@ -248,8 +291,28 @@ class _Conversion:
             if name in names:
                 outputs[name], natural = self._output(name, measured, target)
                 units[name] = stated[name] or natural
-        self._note_unused(definitions, names)
+        self._note_unused(converted, names)
         return self._model(converted, {name: outputs[name] for name in names}, units)
+
+    def _parts(self, whole: Definition, steps: Sequence[tuple[str, Node]], unitless: bool) -> list[Definition]:
+        """The real equations that a complex one comes to."""
+        found = []
+        for name, node in steps:
+            measured = self._measured(replace(whole, expression=node), unitless)
+            if is_decibel(as_level(measured.unit)):
+                raise TextError("A complex quantity has no figures in dB. Write 10^(L/20) for a magnitude.", node.span)
+            if name:
+                found.append(replace(whole, name=name, expression=measured.node))
+                self._known[name] = replace(measured, node=Name(name))
+        return found
+
+    def _keep_complex(self, name: str, results: Sequence[str]) -> None:
+        if name in results:
+            raise TextError(
+                f"{name} is complex, and a result is real. Add equations for real({name}) and imag({name}), "
+                f"or for abs({name}) and phase({name}), and state those."
+            )
+        self._known[name] = Measured(Name(name))
 
     def _measured(self, definition: Definition, unitless: bool) -> Measured:
         converts = self._scope.converts and not unitless
@@ -321,7 +384,7 @@ class _Conversion:
 
     def _located(self, error: TextError, place: Place, text: str) -> BudgetError:
         """A question about temperatures is answered in the inputs' unit cells."""
-        names = error.names if isinstance(error, AmbiguousTemperature) else ()
+        names = [each for each in error.names if "." not in each] if isinstance(error, AmbiguousTemperature) else []
         return BudgetError(
             error.at(place, text),
             *(Problem((Contents.inputs, name, InputEntry.unit), str(error)) for name in names[:1]),

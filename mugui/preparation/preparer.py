@@ -9,11 +9,12 @@ from functools import cached_property
 from mugui.document import cells, traceability
 from mugui.document.budget import Budget
 from mugui.document.views import STAGES, STATUSES, Point
+from mugui.preparation.curves import CurveInUse
 from mugui.preparation.dependence import Cluster, clusters_of
 from mugui.preparation.findings import Findings, findings_at
 from mugui.preparation.inputs import Input, Inputs, PointInputs
 from mugui.preparation.measurands import Coverage, Measurand, coverage_of, measurand_of
-from mugui.preparation.model import Compiled, Models
+from mugui.preparation.model import Compiled, Model, Models
 from mugui.preparation.scope import Printed
 from mugui.preparation.setup import layer_problems, procedure_problems
 from mugui.preparation.studies import Study, all_studies
@@ -23,7 +24,7 @@ from mugui.problems import BudgetError, Notice, Problem, TextError
 @dataclass(frozen=True, eq=False)
 class PreparedPoint:
     inputs: Sequence[Input]
-    """In the order of the program's slots."""
+    """In the order of the program's slots. The unit variates of each curve come last, all under its name."""
     model: Compiled
     clusters: Sequence[Cluster]
     coverage: Coverage
@@ -90,7 +91,7 @@ class Preparer:
         budget, entry, problems = self.budget, scope.point, list[Problem]()
         if budget.has_only_studies:
             return Preparation({}, self._problems)
-        built, clusters, measurands = None, [], {}
+        built, curves, clusters, measurands = None, [], [], {}
         with cells.collecting(problems):
             built = self._models.at(scope.index)
         problems += [*self._problems, *layer_problems(budget, entry, scope.setup.read_here)]
@@ -102,7 +103,14 @@ class Preparer:
             cells.choice(entry, Point.stage, STAGES, entry.path)
             cells.choice(entry, Point.status, STATUSES, entry.path, default="")
         with cells.collecting(of_figures):
-            clusters = clusters_of(budget, inputs) if len(inputs) == len(scope.names) else []
+            curves = _curves(built[0], scope) if built else []
+            inputs += [
+                Input.of_curve(each.study.name, each.study.entry.description, each.curve.dof)
+                for each in curves
+                for _ in each.curve.spread
+            ]
+        with cells.collecting(of_figures):
+            clusters = clusters_of(budget, inputs) if len(by_name) == len(scope.names) else []
         if built is None or self._coverage is None:
             return Preparation(by_name, problems)
         model, compiled = built
@@ -111,9 +119,14 @@ class Preparer:
                 measurands[name] = measurand_of(name, model.units[name], scope)
         if problems or entry.has_no_result:
             return Preparation(by_name, problems, None, measurands)
-        if linked := [each for each in inputs if (link := each.parameters.link) and by_name[link.name].u]:
-            compiled = model.compile(linked)
-        problems = _faults_at_estimates(compiled, [each.estimate for each in inputs], scope.notify)
+        linked = [each for each in inputs if (link := each.parameters.link) and by_name[link.name].u]
+        estimates = [each.estimate for each in inputs]
+        if linked or compiled is None:
+            try:
+                compiled = model.compile(linked, curves, estimates)
+            except BudgetError as error:
+                return Preparation(by_name, error.problems, None, measurands)
+        problems = _faults_at_estimates(compiled, estimates, scope.notify)
         notices = [*model.notices, *(notice for each in inputs for notice in each.distribution.caveats(each.name))]
         notices = [*self._standard_notices, *notices, *scope.notices, *_without_their_unit(inputs)]
         if budget.caveat:
@@ -128,6 +141,16 @@ def prepare(budget: Budget, index: int = 0) -> PreparedPoint:
         unmeasured = Problem(budget.point(index).at(Point.status), "This point has no result.")
         raise BudgetError(*preparation.problems or [unmeasured])
     return preparation.point
+
+
+def _curves(model: Model, scope: PointInputs) -> list[CurveInUse]:
+    found = []
+    for name, definition in model.curves.items():
+        with cells.at(definition.place):
+            if scope.follows_results(name):
+                raise TextError(f"The curve {name} follows from a result, so no equation can depend on it.")
+            found.append(scope.curve(name))
+    return found
 
 
 def _without_their_unit(inputs: Sequence[Input]) -> list[Notice]:

@@ -26,7 +26,7 @@ def double_conversions(
         by_hand = [factor, 1 / factor, *([180.0] if _is_degree(target) else [])]
         if any(unit.reference for unit in used.values()):  # As the 30 in 10^((L - 30)/10).
             by_hand += [per_decade * abs(math.log10(factor)) for per_decade in (10, 20)]
-        is_angle = _is_degree(target) and re.search(r"\ba(?:sin|cos|tan2?)\s*\(", text)
+        is_angle = _is_degree(target) and re.search(r"\b(?:asin|acos|atan2?|phase)\s*\(", text)
         if (unitless and not is_angle) or any(math.isclose(a, b, rel_tol=1e-4) for a in literals for b in by_hand):
             given = source.described if source.symbols else "as a pure number"
             scaled = f"The equation gives {name} {given}, which is multiplied by {factor:g} to state it in {target}."

@@ -10,6 +10,8 @@ from typing import Any, NoReturn, TypeVar
 
 from mugui.document import cells, layers
 from mugui.document.budget import Budget
+from mugui.document.keys import Data
+from mugui.document.keys import Figure as FigureKey
 from mugui.document.table import Value
 from mugui.document.views import BenchEntry, DerivedEntry, InputEntry, Layer, Point
 from mugui.expressions.formulas.evaluation import as_list
@@ -18,7 +20,7 @@ from mugui.expressions.formulas.lookup_tables import LookupTable
 from mugui.expressions.formulas.names import Figure, Names
 from mugui.expressions.formulas.scales import as_difference, is_small_kelvin
 from mugui.expressions.operations import OPERATIONS
-from mugui.expressions.parser import FORMULAS, parse_expression
+from mugui.expressions.parser import FORMULAS, name_spans, parse_expression
 from mugui.expressions.specifications import specification
 from mugui.expressions.specifications.amounts import Subject, one_number
 from mugui.expressions.temperatures import Temperature, is_sure_difference
@@ -119,7 +121,7 @@ class _Units(Mapping[str, str]):
         )
 
     def __contains__(self, name: object) -> bool:
-        return any(name in kind for kind in self._kinds)
+        return any(name in kind for kind in self._kinds) or self._scope.setup.is_of_a_study(str(name))
 
     def __iter__(self) -> Iterator[str]:
         return (name for kind in self._kinds for name in kind)
@@ -294,13 +296,18 @@ class Scope(Names):
         self.notices.append(Notice(code, text))
 
     def follows_results(self, name: str) -> bool:
-        """Whether a derived figure needs a result, and so can be worked out only after the methods."""
+        """Whether a derived figure or a study needs a result, and so can be worked out only after the methods."""
         setup = self.setup
         if setup.following_results is None:
             users: dict[str, list[str]] = {}
             for each in setup.derived:
                 for use in names_in(node) if (node := self.formula_of(each)) else ():
-                    users.setdefault(use.name, []).append(each)
+                    users.setdefault(use.name.partition(".")[0], []).append(each)
+            for each, study in self.budget.studies.each():
+                for used in _names_among(
+                    [study[key] for key in study if isinstance(study.KEYS[key], Data | FigureKey)]
+                ):
+                    users.setdefault(used.partition(".")[0], []).append(each)
             found, pending = set[str](), [each for each in setup.result_units if each not in setup.derived]
             while pending:
                 pending += (new := [each for each in users.pop(pending.pop(), ()) if each not in found])
@@ -384,6 +391,14 @@ class Scope(Names):
             return as_difference(unit)
         is_converted = formula.unit.sense == "either" and formula.unit.zero and not unit.zero
         return replace(unit, sense="point" if is_converted else formula.unit.sense)
+
+
+def _names_among(values: Sequence[Value]) -> Iterator[str]:
+    for value in values:
+        if isinstance(value, str):
+            yield from (name for name, _ in name_spans(value))
+        elif isinstance(value, tuple):
+            yield from _names_among(value)
 
 
 def greatest_size(figure: Figure) -> float:

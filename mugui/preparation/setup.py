@@ -9,6 +9,7 @@ from mugui.document.equations import names_in_equations, result_names
 from mugui.document.lookups import problems_of_table
 from mugui.document.table import Value
 from mugui.document.views import (
+    CURVE,
     ORDERS,
     PER_JOB,
     PER_POINT,
@@ -21,7 +22,7 @@ from mugui.document.views import (
     belongs,
 )
 from mugui.expressions.formulas.lookup_tables import LookupTable
-from mugui.expressions.parser import is_name
+from mugui.expressions.parser import ALL_FUNCTIONS, is_name
 from mugui.expressions.specifications.specification import units_in
 from mugui.expressions.units import parse_unit
 from mugui.problems import BudgetError, Problem, TextError, listed, refuse, suggestion
@@ -80,6 +81,11 @@ class Setup:
         self.invariant: dict[str, Any] = {}
         """The inputs that have been resolved, and that no point can change."""
         self.following_results: set[str] | None = None
+        self._studies = frozenset(budget.studies).difference(self.input_units, self.exact, self.result_units)
+
+    def is_of_a_study(self, name: str) -> bool:
+        """Whether it is a study's name, or that of a figure such as days.mean."""
+        return bool(self._studies) and name.partition(".")[0] in self._studies
 
 
 def table_of(budget: Budget, name: str) -> LookupTable:
@@ -118,6 +124,9 @@ def procedure_problems(budget: Budget) -> list[Problem]:
                 rule = "A name starts with a letter and has only letters, digits and '_'."
                 problems.append(Problem(entries.at(name), f"{name} is {seen[name]} already." if name in seen else rule))
             seen[name] = kind
+    for name, study in budget.studies.each():
+        if study.kind == CURVE and name in (*ALL_FUNCTIONS, "log"):
+            problems.append(Problem(study.path, f"{name} is a function already. Give the curve another name."))
     sections = {point.section for point in budget.points}
     for entry in budget.of_sections:
         for name in set(entry.sections) - sections - set(budget.sections):

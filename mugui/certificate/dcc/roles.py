@@ -56,9 +56,8 @@ def _signs(each: Stated) -> dict[str, float]:
     return {
         row.input: row.sensitivity
         for row in rows
-        if math.isclose(
-            abs(row.sensitivity), _step(each.point.inputs[row.input].unit, each.statement.unit), rel_tol=1e-3
-        )
+        if not row.source.is_curve
+        and math.isclose(abs(row.sensitivity), _step(row.source.unit, each.statement.unit), rel_tol=1e-3)
     }
 
 

@@ -8,7 +8,7 @@ from mugui.expressions.formulas import scales
 from mugui.expressions.formulas.lookup_tables import LookupTable
 from mugui.expressions.formulas.names import Names
 from mugui.expressions.formulas.scales import as_difference, is_small_kelvin
-from mugui.expressions.parser import AGGREGATES, COMPARISONS, LOOK_UPS
+from mugui.expressions.parser import AGGREGATES, COMPARISONS, LOOK_UPS, curve_of
 from mugui.expressions.reference.function import ReferenceFunction
 from mugui.expressions.temperatures import COLDEST_USUAL, KELVIN_CORRECTION
 from mugui.expressions.tree import Call, Name, Node, Number, Product, affine, parts_of
@@ -49,7 +49,7 @@ class FormulaConverter(Converter):
         self._scales_kelvin = False
         self.has_guessed = False
         """Whether a temperature that may be a difference was put on another scale."""
-        super().__init__(self._measured, lambda _: 0.0)
+        super().__init__(self._measured, lambda _: 0.0, names.curve_units)
 
     def carries_units(self, node: Node) -> bool:
         """Whether its value comes from any unit. That of a count, or of a choice between bare numbers, does not."""
@@ -60,7 +60,7 @@ class FormulaConverter(Converter):
                 return False
             case Call(function="if"):
                 return any(map(self.carries_units, node.arguments[1:]))
-            case Call(function=function) if function in LOOK_UPS:
+            case Call(function=function) if function in LOOK_UPS or curve_of(node):
                 return bool(self._measure(node).unit.symbols)
         return any(map(self.carries_units, parts_of(node)))
 
@@ -119,6 +119,17 @@ class FormulaConverter(Converter):
         measured = super()._reference(node, function)
         return measured if self._converts else Measured(measured.node)
 
+    def _on_curve(self, node: Call, curve: Name) -> Measured:
+        self._measured[curve.name] = Measured(curve)
+        if not self._converts:
+            self._curve_units(curve)
+            return Measured(replace(node, arguments=(curve, self._measure(node.arguments[1]).node)))
+        found = super()._on_curve(node, curve)
+        if not is_small_kelvin(found.unit):
+            return found
+        name = found.temperatures[0].name
+        return replace(self._sized(name, found.unit, self._names.largest(name)), node=found.node)
+
     def _measure(self, node: Node) -> Measured:
         if isinstance(node, Name) and node.name not in self._measured:
             self._measured[node.name] = self._named(node)
@@ -158,8 +169,12 @@ class FormulaConverter(Converter):
     def _named(self, node: Name) -> Measured:
         if node.name == "pi" and "pi" not in self._names.units:
             return Measured(node)
-        if "." in node.name:
-            raise TextError("A table's column stands first in interpolate(…), lookup(…) or band(…).", node.span)
+        if "." in node.name and node.name not in self._names.units:
+            raise TextError(
+                f"There is no study '{node.name.partition('.')[0]}'. "
+                "A table's column stands first in interpolate(…), lookup(…) or band(…).",
+                node.span,
+            )
         self._names.require(node)
         unit = self._names.unit_of(node.name) if self._converts else ONE
         return self._sized(node.name, unit, self._names.largest(node.name) if is_small_kelvin(unit) else 0.0)

@@ -13,7 +13,7 @@ from mugui.expressions.formulas.conversion import Across, FormulaConverter, Look
 from mugui.expressions.formulas.names import Figure, Names
 from mugui.expressions.formulas.reach import reach_of
 from mugui.expressions.operations import OPERATIONS
-from mugui.expressions.parser import AGGREGATES, COMPARISONS
+from mugui.expressions.parser import AGGREGATES, COMPARISONS, INVERSE, curve_of
 from mugui.expressions.program import Builder, Program
 from mugui.expressions.reference.function import Range
 from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
@@ -136,6 +136,8 @@ def _compiled(node: Node, text: str, names: Names) -> Function:
             return _aggregate(node, [_across(inner, text, _ENDS[end])])
         case Call(function="U", arguments=(Name(name=name),)):
             return lambda context: context.names.expanded(name)
+        case Call(arguments=(_, argument)) if curve := curve_of(node):
+            return _on_curve(node, curve.name, compiled(argument, text, names))
     parts = [compiled(part, text, names) for part in parts_of(node)]
     if isinstance(node, Sum):
         weights = [weight for weight, _ in node.terms]
@@ -233,6 +235,13 @@ def _each(node: Call, parts: Sequence[Function], act: Callable[..., float]) -> F
             raise TextError(str(error), node.span) from None
 
     return run
+
+
+def _on_curve(node: Call, name: str, argument: Function) -> Function:
+    def find(context: Context, value: Any) -> float:
+        return context.names.on_curve(name, float(numbers(value, None)), node.function == INVERSE)
+
+    return _each(node, [argument], find)
 
 
 def _aggregate(node: Call, parts: Sequence[Function]) -> Function:

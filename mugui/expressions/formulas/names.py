@@ -5,6 +5,7 @@ from typing import Any
 
 from mugui.arrays import Array
 from mugui.expressions.formulas.lookup_tables import Cell, LookupTable
+from mugui.expressions.parser import no_curve
 from mugui.expressions.tree import Name, Node
 from mugui.expressions.units import Unit, parse_unit
 from mugui.problems import TextError, suggestion
@@ -51,6 +52,13 @@ class Names:
     def expanded(self, name: str) -> float:
         """A result's U."""
         raise TextError(f"U(…) takes the name of a result, and {name} is none.")
+
+    def curve_units(self, name: Name) -> tuple[str, str]:
+        """Of its x and y."""
+        raise no_curve(name, ())
+
+    def on_curve(self, name: str, argument: float, is_inverse: bool) -> float:
+        raise NotImplementedError
 
     def table(self, name: str) -> LookupTable:
         raise TextError(f"There is no table '{name}'.")

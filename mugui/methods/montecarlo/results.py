@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from mugui.methods.montecarlo.validation import Validation
+from mugui.methods.region import Region
 from mugui.methods.tabulated import Interval, Tabulated
 from mugui.problems import Notice
 
@@ -68,3 +69,5 @@ class MonteCarloResult(SampledResult):
 class MonteCarloAnalysis:
     results: Mapping[str, MonteCarloResult]
     notices: Sequence[Notice]
+    region: Region | None = None
+    """Of several results, if each has a variance."""

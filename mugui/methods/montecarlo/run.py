@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from mugui.methods.montecarlo.shares import variance_shares
 from mugui.methods.montecarlo.tally import Block, Tally, grid_from, sort_defined, summarise
 from mugui.methods.montecarlo.validation import numerical_tolerance, validate
 from mugui.methods.parallel import in_order
+from mugui.methods.region import sampled_region
 from mugui.methods.tabulated import Interval, Tabulated
 from mugui.preparation.preparer import PreparedPoint
 from mugui.problems import BudgetError, Notice, Place, listed, refuse
@@ -29,12 +31,23 @@ _MOST_UNDEFINED = 0.01
 _FEWEST_BATCHES = 10
 """7.9.4 allows two, but so few often agree by chance."""
 _PREVIEW_SECONDS = 0.15
+_MOST_KEPT = 2_000_000
+"""Values of all the results together, from the first trials, for their coverage region."""
 
 
 def simulate(
-    point: PreparedPoint, sampling: Sampling, gum: Mapping[str, GumResult], monitor: Monitor = UNWATCHED
+    point: PreparedPoint,
+    sampling: Sampling,
+    gum: Mapping[str, GumResult],
+    monitor: Monitor = UNWATCHED,
+    linear_rank: int | None = None,
 ) -> MonteCarloAnalysis:
-    return _Run(point, sampling, gum, monitor).run()
+    """`linear_rank` is that of the results' covariance by the GUM."""
+    analysis = (run := _Run(point, sampling, gum, monitor)).run()
+    if len(names := list(analysis.results)) < 2 or not all(each.has_moments for each in analysis.results.values()):
+        return analysis
+    region = sampled_region(names, run.kept_trials, point.coverage.probability, linear_rank or len(names))
+    return replace(analysis, region=region)
 
 
 class _Batches:
@@ -82,15 +95,21 @@ class _Run:
         self._batches = {name: _Batches() for name in self._names}
         self._history: dict[str, list[Checkpoint]] = {name: [] for name in self._names}
         self._wild = {
-            name: [
-                each.name
+            name: {
+                each.name: None
                 for slot in point.slots_used_by(name)
                 if math.isinf((each := point.inputs[slot]).distribution.sd)
-            ]
+            }
             for name in self._names
         }
         self._trials = 0
         self._undefined_in: int | None = None
+        count = len(self._names)
+        self._kept = np.empty((count, min(self._limit, max(_MOST_KEPT // count, 10_000)) * (count > 1)))
+
+    @property
+    def kept_trials(self) -> Array:
+        return self._kept[:, : self._trials]
 
     def run(self) -> MonteCarloAnalysis:
         self._check_trials()
@@ -129,7 +148,9 @@ class _Run:
     def _block(self, index: int) -> list[Block]:
         outputs, pool = self._draw(index, self._program)
         blocks = []
-        for name, trials in zip(self._names, outputs, strict=True):
+        for name, trials, kept in zip(self._names, outputs, self._kept, strict=True):
+            own = kept[index * self._size :][: len(trials)]
+            own[:] = trials[: len(own)]
             ordered = sort_defined(trials)
             if not index:
                 self._tallies[name] = Tally(grid_from(ordered), self._probability)
@@ -215,7 +236,7 @@ class _Run:
                     f"The figures for {name} are from the others. Check that the inputs' ranges are realistic.",
                 )
             if not self._has_moments(name):
-                yield no_moments_notice(name, self._wild[name])
+                yield no_moments_notice(name, list(self._wild[name]))
         if self._sampling.trials is None and not settled:
             yield Notice(
                 "not-converged",

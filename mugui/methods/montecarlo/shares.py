@@ -32,7 +32,7 @@ def variance_shares(
             if source in shares[name] and y.any():
                 between = float(np.mean(y[order].reshape(_BINS, -1).mean(axis=1) ** 2))
                 # Chance alone explains this much.
-                shares[name][source] = max(0.0, between - (1 - between) * (_BINS - 1) / (count - _BINS))
+                shares[name][source] += max(0.0, between - (1 - between) * (_BINS - 1) / (count - _BINS))
     return shares
 
 

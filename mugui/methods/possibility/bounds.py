@@ -8,12 +8,13 @@ from typing import Literal
 import numpy as np
 
 from mugui.arrays import Array
+from mugui.document.views import Contents
 from mugui.methods.possibility.enclosure import Boxed
 from mugui.methods.possibility.misses import AnyDependence, StatedDependence
 from mugui.methods.possibility.splits import Ends, Splitter
 from mugui.methods.tabulated import Interval
 from mugui.preparation.preparer import PreparedPoint
-from mugui.problems import Notice, listed
+from mugui.problems import Notice, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
 
 DEPENDENCES = {"stated": "Dependence as stated", "unknown": "Any dependence", "comonotone": "All errors the same way"}
@@ -55,6 +56,12 @@ class PossibilityAnalysis:
 
 
 def enclose(point: PreparedPoint, monitor: Monitor = UNWATCHED) -> PossibilityAnalysis:
+    for curve in (each for slot, each in enumerate(point.inputs) if each.is_curve and slot in point.model.needed):
+        raise refuse(
+            (Contents.studies, curve.name),
+            f"Bounds vary the dependence between inputs, but that between the coefficients of the curve {curve.name} "
+            "is fixed by its fit. Use Monte Carlo, or give the curve's value and uncertainty to an input.",
+        )
     results, notices = {}, list[Notice]()
     with np.errstate(all="ignore"):
         for index, name in enumerate(point.measurands):

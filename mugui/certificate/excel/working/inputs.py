@@ -10,7 +10,7 @@ import numpy as np
 from mugui.certificate.excel.working import statistics
 from mugui.certificate.excel.working.boxes import Box, attempt
 from mugui.certificate.excel.working.formulas import one
-from mugui.certificate.excel.working.job import Point
+from mugui.certificate.excel.working.job import InputRow, Point
 from mugui.certificate.excel.working.specifications import Specifying, no_own_value
 from mugui.certificate.excel.working.terms import (
     NOT_AVAILABLE,
@@ -77,10 +77,7 @@ class InputFormulas:
             row.divisor.work_out(quotient[1])
             row.u.follow(lambda: row.width.term / row.divisor.term)
         if row.u.kind != "formula":
-            row.u.take(None)
-            row.width.value = row.parameter.value = row.divisor.value = ""
-            for box in (row.width, row.parameter, row.divisor):
-                box.take(term(""))
+            _fix_u(row)
 
     def _figure(self, key: str) -> Term:
         """One of its keys."""
@@ -213,6 +210,20 @@ class InputFormulas:
 
         mean = self._steps.kept(summed(texts, logarithms.sum()) / statistics.count(readings))
         return mean, lambda: summed([f"({x}-{mean.text})^2" for x in texts], np.sum((logarithms - mean.value) ** 2))
+
+
+def _fix_u(row: InputRow) -> None:
+    row.u.take(None)
+    row.width.value = row.parameter.value = row.divisor.value = ""
+    for box in (row.width, row.parameter, row.divisor):
+        box.take(term(""))
+
+
+def fix_curve(row: InputRow) -> None:
+    """The fit is the program's, so no cell of a curve's row follows a change."""
+    _fix_u(row)
+    row.estimate.take(None)
+    row.dof.take(None)
 
 
 def _mismatch(rho: Term) -> Term:

@@ -43,11 +43,10 @@ def budget_of(point: Point, prepared: PreparedPoint, result: Result) -> ResultCe
     cells, gum = ResultCells(result), result.gum
     earlier = {row.input.name for each in point.results.values() for row in each.rows}
     figures = {row.input: row for row in gum.rows} if gum else {}
-    for slot in prepared.slots_used_by(result.measurand.name):
-        each = prepared.inputs[slot]
-        row = BudgetRow(
-            each, InputRow.of(each) if each.name in earlier else point.inputs[each.name], Box(), Box(), Box()
-        )
+    used = (prepared.inputs[slot] for slot in prepared.slots_used_by(result.measurand.name))
+    for each in [row.source for row in gum.rows] if gum else [each for each in used if not each.is_curve]:
+        is_own = each.is_curve or each.name in earlier
+        row = BudgetRow(each, InputRow.of(each) if is_own else point.inputs[each.name], Box(), Box(), Box())
         if own := figures.get(each.name):
             row.sensitivity, row.contribution = Box(own.sensitivity), Box(own.contribution)
             row.share = Box(own.share, number_format="0.0%" if abs(own.share) < 0.9995 else "0%", slack=1e-12)
@@ -71,7 +70,7 @@ def _pairs(point: Point, prepared: PreparedPoint, rows: dict[str, BudgetRow]) ->
         ranked = [{each.first, each.second} for each in cluster.stated if each.copula]
         for (i, one_slot), (j, other_slot) in combinations(enumerate(cluster.members), 2):
             first, other = prepared.inputs[one_slot], prepared.inputs[other_slot]
-            together, r = bool(first.group) and first.group == other.group, float(cluster.matrix[i, j])
+            together, r = bool(first.entry.group) and first.group == other.group, float(cluster.matrix[i, j])
             if first.name in rows and other.name in rows and (together or r):
                 # Under a copula, r depends on the two distributions.
                 box = Box(r, slack=1e-12, kind="fixed" if {one_slot, other_slot} in ranked else "entered")
@@ -114,8 +113,11 @@ class Propagation:
 
     def _fill_model(self) -> None:
         prepared, rows, estimate = self._prepared, self._cells.rows, self._totals["result"]
-        # The model has such a series of readings built in as numbers.
-        if any((link := row.input.parameters.link) and self._point.evaluation.inputs[link.name].u for row in rows):
+        # The model has a curve, or such a series of readings, built in as numbers.
+        if any(
+            row.input.is_curve or ((link := row.input.parameters.link) and self._point.evaluation.inputs[link.name].u)
+            for row in rows
+        ):
             for box in (estimate, *(row.sensitivity for row in rows)):
                 box.take(None)
             return

@@ -12,7 +12,7 @@ from mugui.certificate.excel.sheet import Sheet
 from mugui.certificate.excel.working.agreement import Agreement
 from mugui.certificate.excel.working.budget_sheet import lay_out_budgets
 from mugui.certificate.excel.working.decisions import Decision, stated_boxes
-from mugui.certificate.excel.working.inputs import InputFormulas, repeat
+from mugui.certificate.excel.working.inputs import InputFormulas, fix_curve, repeat
 from mugui.certificate.excel.working.job import Job, Point
 from mugui.certificate.excel.working.page import ACROSS
 from mugui.certificate.excel.working.points_sheet import PointsSheet
@@ -84,11 +84,13 @@ def _fill(point: Point) -> None:
     if (prepared := point.evaluation.prepared) is None:
         return
     for each in prepared.inputs:
-        if point.inputs[each.name].estimate.at:
+        if not each.is_curve and point.inputs[each.name].estimate.at:
             InputFormulas(point, each).fill()
     for own in point.results.values():
         for row in own.rows:
-            if row.own is not (first := point.inputs[row.input.name]):
+            if row.input.is_curve:
+                fix_curve(row.own)
+            elif row.own is not (first := point.inputs[row.input.name]):
                 repeat(row.own.boxes, first.boxes)
         if gum := own.result.gum:
             Propagation(point, prepared, own, gum).fill()

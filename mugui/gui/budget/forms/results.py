@@ -64,6 +64,8 @@ class ResultsForm(QWidget):
             self._choice("Interval", ResultEntry.interval, _INTERVALS),
             self._choice("Rounding of U", ResultEntry.rounding, _ROUNDINGS),
             self._line("CMC", ResultEntry.cmc, hint="the least U to state"),
+            self._line("Target U", ResultEntry.target_U, hint="to plan the inputs for"),
+            self._line("or target TUR", ResultEntry.target_tur, hint="such as 4"),
         )
         self._deciding = form(
             self._line("Tolerance ±", ResultEntry.tolerance, hint="0.05 % of V + 2 digits"),

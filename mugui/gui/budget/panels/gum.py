@@ -23,7 +23,9 @@ _COLUMNS = (
     Column("c", 8, "Sensitivity coefficient", True),
     Column("c·u", 11, "Contribution", True),
     Column("Share", 0, "Of the variance. A correlated input has half of each covariance term that it is in.", True),
+    Column("u for the target", 13, "The most that this input alone may have for the target U to be met", True),
 )
+_TARGET = len(_COLUMNS) - 1
 
 
 class GumPanel(QWidget):
@@ -33,6 +35,7 @@ class GumPanel(QWidget):
         self._listing = Listing(_COLUMNS)
         self.ranking = Sheet(self._listing, "Contributions by rank")
         self.readout = Readout("GUM figures and notices", explanation_of)
+        self.ranking.setColumnHidden(_TARGET, True)
         self.setLayout(column(split("gum", (self.ranking, 560), (self.readout, 440)), margin=4))
         session.evaluated.connect(self._follow)
 
@@ -44,24 +47,26 @@ class GumPanel(QWidget):
             self._listing.show_rows(0, lambda _: ())
             self.readout.show_reading(replace(obstacles(live), cautions=notices))
             return
-        gum, inputs, name, unit = result.gum, live.point.inputs, result.measurand.name, result.measurand.unit
-        spread_unit = uncertainty_unit(unit)
+        gum, name, unit = result.gum, result.measurand.name, result.measurand.unit
+        spread_unit, target = uncertainty_unit(unit), result.measurand.target
+        self.ranking.setColumnHidden(_TARGET, not target)
         ranked = sorted((row for row in gum.rows if row.u), key=lambda row: -abs(row.contribution))
-        subtotals = list(summaries.category_shares(gum, inputs).items())
+        subtotals = list(summaries.category_shares(gum).items())
 
         def line(position: int) -> tuple[str | Cell, ...]:
             if position >= len(ranked):
                 category, share = subtotals[position - len(ranked)]
                 subtotal = summaries.with_unit(brief(gum.u * math.sqrt(share)), spread_unit) if share >= 0 else ""
-                return f"Σ {category or 'other'}", "", "", subtotal, share_cell(share)
+                return f"Σ {category or 'other'}", "", "", subtotal, share_cell(share), ""
             row = ranked[position]
-            u = summaries.with_unit(brief(row.u), uncertainty_unit(inputs[row.input].unit))
+            u = summaries.with_unit(brief(row.u), uncertainty_unit(row.source.unit))
             return (
                 row.input,
                 u,
                 brief(row.sensitivity),
                 summaries.with_unit(brief(row.contribution), spread_unit),
                 share_cell(row.share),
+                summaries.largest_u_text(row) if target else "",
             )
 
         self._listing.show_rows(len(ranked) + len(subtotals), cache(line))
@@ -71,6 +76,8 @@ class GumPanel(QWidget):
             if name in pair
         ]
         lines, remarks = summaries.gum_lines(gum, unit) + correlations, self._session.validation_remarks()
+        if target:
+            remarks = [conclusions.of_target(result.measurand, gum), *remarks]
         if any(row.share < 0 for row in gum.rows):
             remarks.append("A negative share means that the input's correlation with another cancels uncertainty.")
         self.readout.show_reading(Reading(conclusions.of_gum(name, gum), lines, remarks, notices))

@@ -11,6 +11,7 @@ from mugui.evaluation import conclusions, summaries
 from mugui.evaluation.evaluate import Result, Settings, checked_settings
 from mugui.expressions.units import uncertainty_unit
 from mugui.gui.budget.panels.base import RunPanel
+from mugui.gui.budget.panels.region import RegionView, region_lines
 from mugui.gui.shell.session import Run, Session
 from mugui.gui.widgets.figure import Figure, Rule, Series, Style, axis_label, density_label
 from mugui.gui.widgets.layouts import caption, column, row, split
@@ -44,10 +45,13 @@ class MonteCarloPanel(RunPanel):
         self.digits = QSpinBox(minimum=1, maximum=3, value=session.sampling.digits)
         self.digits.setToolTip("The significant digits of u that matter, for adaptive runs and the verdict on the GUM")
         self.histogram, self.convergence = Plot("Histogram"), Plot("Convergence")
+        self.region = RegionView(session)
+        self.region.other.activated.connect(lambda: self.refresh(force=True))
         fields = (("Trials", self.trials), ("Seed", self.seed), ("Digits of u", self.digits))
         controls = row(*(part for text, field in fields for part in (caption(text, field), field)))
         controls = row(self.run_button, self.cancel_button, controls, (self.progress, 1))
-        body = split("mc", (self.histogram, 340), (self.convergence, 240), (self.readout, 380))
+        plots = split("mc-plots", (self.histogram, 340), (self.region, 340), (self.convergence, 240))
+        body = split("mc-body", (plots, 620), (self.readout, 340))
         self.setLayout(column(controls, (body, 1), margin=4))
         self._show_sampling()
         for changed in (self.trials.currentTextChanged, self.seed.textChanged, self.digits.valueChanged):
@@ -85,7 +89,7 @@ class MonteCarloPanel(RunPanel):
         self.digits.setValue(sampling.digits)
 
     def result_plots(self) -> Sequence[Plot]:
-        return self.histogram, self.convergence
+        return self.histogram, self.convergence, self.region.plot
 
     def present(self, run: Run, result: Result) -> tuple[Reading, dict[Plot, Figure]] | None:
         if not (result.mc and run.point.mc):
@@ -96,11 +100,15 @@ class MonteCarloPanel(RunPanel):
         remarks = [mc.validation.in_words(unit, result.measurand.method)] if mc.validation else []
         reading = Reading(
             heading=conclusions.of_monte_carlo(result),
-            lines=summaries.monte_carlo_lines(mc, unit),
+            lines=summaries.monte_carlo_lines(mc, unit) + region_lines(run.point),
             remarks=remarks + [f"Shares of the variance: {shares}."] * bool(shares),
             cautions=[notice.text for notice in run.point.notices],
         )
-        return reading, {self.histogram: _histogram(mc, result), self.convergence: _convergence(mc, result)}
+        return reading, {
+            self.histogram: _histogram(mc, result),
+            self.convergence: _convergence(mc, result),
+            self.region.plot: self.region.figure(run.point, result.measurand.name),
+        }
 
     def _show_unfinished(self, analysis: MonteCarloAnalysis) -> None:
         result, mc = self.session.result_in(self.session.live), analysis.results.get(self.session.result_name)

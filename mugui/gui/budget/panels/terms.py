@@ -8,6 +8,9 @@ _TERMS = {
     "u with second-order": "With the model's curvature allowed for. If it is far from u, the GUM result misleads.",
     "Symmetric": "The interval that leaves as much probability below it as above it.",
     "Shortest": "The narrowest interval that has the coverage probability.",
+    "k of the ellipse": "The ellipse that reaches k times each u holds all the results together. The GUM's k is for "
+    "a normal distribution, whatever the degrees of freedom.",
+    "k of the rectangle": "With ±k times its u for each result, all of them hold together.",
     "Trials": "How often the model was worked out with random inputs. The same seed gives the same figures.",
     "Prior twice": "The result if you were less sure beforehand. If it moves much, so does your conclusion.",
     "Prior": "What was known of the result before these readings.",
