@@ -164,10 +164,11 @@ def show_readings(options: argparse.Namespace) -> int:
 
 
 def validate_installation(options: argparse.Namespace) -> int:
-    from mugui.validation.report import check_name, validate, write_report
+    from mugui.certificate.export import check_report_name
+    from mugui.validation.report import validate, write_report
 
     if options.output:
-        check_name(options.output)
+        check_report_name(options.output)
     validation = validate()
     print(validation.summary, *validation.differences, sep="\n")
     if options.output:

@@ -36,6 +36,7 @@ class Curve(Outcome):
     s: float | None
     """Where no uncertainties were stated. With them there is `chi2`."""
     chi2: float | None
+    u_x: Array | None
     u_y: Array | None
     notices: Sequence[Notice] = ()
 
@@ -129,13 +130,25 @@ def fit(
     else:
         found, root, squares = _with_uncertain_x(design, x, y - level, of_x, of_y, reach)
     mean, dof = found @ basis + level * np.eye(1, degree + 1)[0], len(x) - count
-    u_y = None if of_y is None else np.sqrt(of_y if of_y.ndim == 1 else np.diag(of_y))
+    u_x, u_y = (None if each is None else np.sqrt(each if each.ndim == 1 else np.diag(each)) for each in (of_x, of_y))
     if not is_stated:
         s = math.sqrt(squares / dof)
-        return Curve(x, y, centre, reach, mean, s * root.T @ basis, x_offset, through_zero, s, None, None)
+        return Curve(x, y, centre, reach, mean, s * root.T @ basis, x_offset, through_zero, s, None, None, None)
     # Never scaled by the residuals (ISO/TS 28037, 6.3).
     return Curve(
-        x, y, centre, reach, mean, root.T @ basis, x_offset, through_zero, None, squares, u_y, _misfit(squares, dof)
+        x,
+        y,
+        centre,
+        reach,
+        mean,
+        root.T @ basis,
+        x_offset,
+        through_zero,
+        None,
+        squares,
+        u_x,
+        u_y,
+        _misfit(squares, dof),
     )
 
 

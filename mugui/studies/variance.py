@@ -17,6 +17,7 @@ _POOLED_ABOVE = 0.25
 class Anova(Outcome):
     means: Array
     sds: Array
+    counts: Array
     groups: Sequence[Array]
     """Empty where only their summaries are known."""
     mean: float
@@ -73,6 +74,7 @@ def _one_way(level: float, means: Array, sds: Array, counts: Array, groups: Sequ
     return Anova(
         means + level,
         sds,
+        counts,
         groups,
         mean + level,
         u_mean,
@@ -87,6 +89,7 @@ def _one_way(level: float, means: Array, sds: Array, counts: Array, groups: Sequ
 
 @dataclass(frozen=True, eq=False)
 class GaugeStudy(Outcome):
+    readings: Array
     repeatability: float
     appraiser: float
     interaction: float
@@ -162,7 +165,16 @@ def crossed(readings: Array, tolerance: float | None) -> GaugeStudy:
     )
     dof = total**2 / sum(term**2 / count for term, count in terms)
     return GaugeStudy(
-        math.sqrt(error), appraiser, interaction, part, significance, pooled, dof, tolerance, _zeroed(variances)
+        readings,
+        math.sqrt(error),
+        appraiser,
+        interaction,
+        part,
+        significance,
+        pooled,
+        dof,
+        tolerance,
+        _zeroed(variances),
     )
 
 

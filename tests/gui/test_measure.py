@@ -153,7 +153,7 @@ def test_a_caliper_job_goes_from_home_to_its_certificate_by_keyboard_alone(user,
     on_the_pad(user, "".join(f"{each + {131.4: 0.01, 150: 0.04}.get(each, 0):.2f}\n" for each in lengths))
     assert shown(user.window.current_page.sheet, user.window.current_page.model.count() - 1, 6) == "Waits"
     on_the_pad(user, "20.4\n")
-    user.press("Ctrl+4")
+    user.press("Ctrl+5")
     form, today = user.window.current_page.form, datetime.date.today().isoformat()
     entries = {"number": "EX-7", "customer": "Example customer", "serial": "0042", "calibrated": today}
     entries |= {"conditions": "20 °C", "traceability": "Example blocks", "approver": "Head of laboratory"}

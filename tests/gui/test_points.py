@@ -24,7 +24,7 @@ def job(user):
     user.paste("DC\t1 V\t\t1\nDC\t10 V\t\t10\n")
     user.click_cell(page.sheet, 2, 1)
     user.type("-10 V\t\t-10\n")
-    user.press("Ctrl+3")
+    user.press("Ctrl+4")
     user.paste("1,001\t1,003\t1,002\t1,002\n10,2\t10,2\t10,2\t10,2\n-10,01\t-10,03\n")
     return user
 

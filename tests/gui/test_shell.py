@@ -12,7 +12,7 @@ from tests.support import bounded, budget_of, constant, normal, refusal
 
 def test_home_offers_every_template_and_starts_one_with_a_click(user):
     assert {offer.path for offer in offers.templates()} == set((RESOURCES / "templates").glob("*.mugui"))
-    assert [stop.isEnabled() for stop in user.window.rail.stops.values()] == [True, False, False, False, True]
+    assert [stop.isEnabled() for stop in user.window.rail.stops.values()] == [True, False, False, False, False, True]
     user.type("torque")
     (card,) = user.window.current_page.templates.cards
     user.click(card)

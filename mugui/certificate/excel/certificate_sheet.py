@@ -309,7 +309,14 @@ def _logo(sheet: Sheet, content: bytes) -> None:
 
 def _plot(sheet: Sheet, plot: Plot, charts: Charts) -> None:
     curves = [
-        Curve(each.title, each.x, each.y, GREY if each.is_limit else ACCENT, each.is_limit, "dash" * each.is_limit)
+        Curve(
+            each.title,
+            each.x,
+            each.y,
+            GREY if each.is_limit else ACCENT,
+            each.is_limit or each.is_band,
+            "dash" * each.is_limit,
+        )
         for each in plot.traces
     ]
     for each in plot.marks:
@@ -321,7 +328,9 @@ def _plot(sheet: Sheet, plot: Plot, charts: Charts) -> None:
         colour, symbol = (
             (RED, "triangle") if each.fails else (_EDGE, "diamond") if each.is_hollow else (ACCENT, "circle")
         )
-        curves.append(Curve(each.title, each.x, each.y, colour, False, symbol, bars))
+        curves.append(
+            Curve(each.title, each.x, each.y, colour, False, symbol, bars if any(bars[0] + bars[1]) else None)
+        )
     sheet.keep_together(_PLOT_HEIGHT + 4)
     chart = charts.chart(curves, plot.x, plot.y, (sum(sheet.widths) - 18, _PLOT_HEIGHT))
     sheet.worksheet.add_chart(chart, f"A{sheet.next_row}")

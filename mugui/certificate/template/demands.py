@@ -46,8 +46,11 @@ def _demands(placeholders: Placeholders, used: set[str]) -> Iterator[Demand]:
     yield "the sentence about the uncertainty", "uncertainty section.uncertainty"
     if any(row.statement.cmc_applied for row in rows):
         yield "the note that explains the CMC mark", "results section.results"
-    if "tests" in sections or sum(isinstance(each, Paragraph) for each in sections["results"].blocks) > 1:
-        yield "the job's own tests, failed checks and points without a verdict", "results section.results"
+    if (
+        sections.keys() & {"tests", "curves"}
+        or sum(isinstance(each, Paragraph) for each in sections["results"].blocks) > 1
+    ):
+        yield "the job's own tests, curves, failed checks and points without a verdict", "results section.results"
     for block in sections["summary"].blocks if "summary" in sections else ():
         if isinstance(block, Entry) and (key := block.key.partition(".")[0]) in _RESERVATIONS:
             yield _RESERVATIONS[key], f"{key} conformity summary section.conformity section.summary"

@@ -53,7 +53,7 @@ def vocabulary(budget: Budget) -> list[str]:
     """The budget's own names first."""
     tables = ((name, budget.standards.entry(each.standard).data or each) for name, each in budget.lookups.each())
     columns = [f"{name}.{column}" for name, table in tables for column in table.columns]
-    own = [*budget.bench, *budget.derived, *budget.inputs, *result_names(budget), *columns]
+    own = [*budget.bench, *budget.derived, *budget.inputs, *result_names(budget), *columns, *budget.studies]
     return [*own, *(f"{function}(" for function in sorted(FORMULAS.functions))]
 
 

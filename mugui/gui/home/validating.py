@@ -4,17 +4,18 @@ import datetime
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from mugui.certificate.export import REPORT_SUFFIXES
 from mugui.gui.shell import preferences
 from mugui.gui.shell.waiting import attempt, choose_target
 from mugui.gui.widgets.dialogs import message_box
 from mugui.progress import Monitor
-from mugui.validation.report import SUFFIXES, Validation, validate, write_report
+from mugui.validation.report import Validation, validate, write_report
 
 
 def validate_installation(window: QWidget) -> None:
     proposal = preferences.last_folder() / f"mugui-validation-{datetime.date.today()}.pdf"
     filters = "PDF or Excel workbook (*.pdf *.xlsx)"
-    if not (path := choose_target(window, "Write the validation report to", proposal, filters, SUFFIXES)):
+    if not (path := choose_target(window, "Write the validation report to", proposal, filters, REPORT_SUFFIXES)):
         return
 
     def job(monitor: Monitor) -> Validation:

@@ -78,10 +78,11 @@ class FootLine(QWidget):
         budget, live, evaluation = self._session.budget, self._session.live, self._host.all_points.evaluation
         if not self._host.has_budget:
             return "Next: choose a template for your instrument, or open a job.", None, colours().text
-        if not (budget.inputs or budget.has_equations):
+        if not (budget.inputs or budget.has_equations or budget.studies):
             return "Next: type an equation, or fill in the first row of the table.", None, colours().text
         points = evaluation.points if evaluation else []
         found = [each for point in [*([live.point] if live else []), *points] for each in point.problems]
+        found += [each for study in (evaluation.studies if evaluation else ()) for each in study.problems]
         if faults := list(dict.fromkeys(each for each in found if not each.waits)):
             more = f"  (1 of {len(faults)})" if len(faults) > 1 else ""
             return f"✖ {problem_text(budget, faults[0])}{more}", faults[0], colours().bad
