@@ -1,7 +1,6 @@
 """Recomputes every example, and sets the outcome down as a report for the laboratory's records."""
 
 import datetime
-import io
 import math
 import platform
 from collections import Counter
@@ -10,6 +9,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+from mugui.certificate import export
 from mugui.certificate.content.blocks import (
     Block,
     Certificate,
@@ -21,15 +21,13 @@ from mugui.certificate.content.blocks import (
     Signature,
     TextTable,
 )
-from mugui.files import write_atomically
-from mugui.problems import BudgetError, listed, refuse
+from mugui.problems import BudgetError, refuse
 from mugui.progress import UNWATCHED, Monitor
 from mugui.text.numbers import brief, to_precision_of
 from mugui.validation.examples import TRIALS, Checked, Comparison, Example, compare, examples
 from mugui.validation.papers import paper_checks
 from mugui.version import __version__
 
-SUFFIXES = (".pdf", ".xlsx")
 _VERDICTS = {"agrees": "agrees", "explained": "agrees; see note", "differs": "DIFFERS"}
 _HEADINGS = ("Figure", "Published", "Independent", "mugui", "Tolerance", "Verdict")
 _METHOD = (
@@ -83,26 +81,8 @@ def _checked(example: Example, monitor: Monitor) -> Checked:
         return Checked(example.title, example.source, [failure])
 
 
-def check_name(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        raise refuse((), f"The report cannot be written as '{path.name}'. End the name with {listed(SUFFIXES, 'or')}.")
-
-
 def write_report(validation: Validation, path: Path, monitor: Monitor = UNWATCHED) -> None:
-    check_name(path)
-    document = _document(validation)
-    if path.suffix.lower() == ".pdf":
-        from mugui.certificate.pdf import pdf
-
-        write_atomically(path, pdf(document, monitor))
-        return
-    from mugui.certificate.excel.certificate_sheet import write_certificate
-    from mugui.certificate.excel.sheet import new_workbook
-
-    book, package = new_workbook(), io.BytesIO()
-    write_certificate(book.create_sheet("Validation"), document)
-    book.save(package)
-    write_atomically(path, package.getvalue())
+    export.write_report(_document(validation), path, "Validation", monitor)
 
 
 def _document(validation: Validation) -> Certificate:

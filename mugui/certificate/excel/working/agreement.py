@@ -60,7 +60,9 @@ class Agreement:
 
     def _entries_changed(self, point: Point, steps: Steps) -> Term:
         def of_points(points: Sequence[Point]) -> Term:
-            lists = [boxes for each in points for boxes in (*each.exact.values(), *each.readings.values())]
+            lists: list[Sequence[Box]] = [
+                boxes for each in points for boxes in (*each.exact.values(), *each.readings.values())
+            ]
             lists += [row.boxes for each in points for row in each.inputs.values()]
             return _counted(_entries(lists, steps), steps)
 

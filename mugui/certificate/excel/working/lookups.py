@@ -63,7 +63,7 @@ class LookUps:
 
     def _interpolated(self, x: Term) -> Term:
         keys = self._cells.columns[0]
-        if any(isinstance(each.value, str) for each in (*keys, x)):
+        if isinstance(x.value, str) or any(isinstance(each.value, str) for each in keys):
             raise Untranslatable
         keys, wanted = zip(*sorted(zip(keys, self._wanted, strict=True), key=lambda pair: pair[0].value), strict=True)
         below = sum(each.value < x.value for each in keys)

@@ -184,7 +184,7 @@ class ReadingsSheet:
             headings, lines = list(dict.fromkeys(heading for each in figures for heading in each)), list[Line]()
             for point, own in zip(points, figures, strict=True):
                 for row, label in enumerate(_numbered(self._label(point), max(map(len, own.values()), default=0))):
-                    lines.append((label, [(own.get(each, [])[row:][:1] or [None])[0] for each in headings]))
+                    lines.append((label, [next(iter(own.get(each, [])[row:]), None) for each in headings]))
             title = self._title(" · ".join(filter(None, [self._words("readings.derived"), section])), as_left)
             yield _Table(title, headings, lines, [each for each in notes if each not in explained])
             explained.update(notes)

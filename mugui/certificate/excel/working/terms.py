@@ -144,7 +144,7 @@ def _product(a: Term, b: Term) -> Term:
 
 
 def total(weighted: Iterable[tuple[float, Term]]) -> Term:
-    texts, values, parts = [], [], []
+    texts, values, parts = list[str](), [], []
     for weight, each in weighted:
         if isinstance(each.value, str):
             return NOT_AVAILABLE
