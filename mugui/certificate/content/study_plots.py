@@ -86,10 +86,10 @@ def study_plots(study: Study, words: Wording) -> list[Plot]:
             figures = [study.figures[name] for name in ("repeatability", "appraiser", "interaction", "grr", "part")]
             places, y = [float(each + 1) for each in range(len(figures))], [float(each.value or 0) for each in figures]
             title = ",  ".join(f"{number} {each.words}" for number, each in enumerate(figures, 1))
-            bars = plot(
+            stems = plot(
                 title, titled("Standard deviation", wide), [Marks("", places, y, [0.0] * len(y), y)], (), len(y)
             )
-            return [replace(bars, x_names=tuple(each.words for each in figures))]
+            return [replace(stems, x_names=tuple(each.words for each in figures))]
         case Drift() as drift:
             line, year = drift.line, drift.last.year + (drift.last.timetuple().tm_yday - 1) / _YEAR
             span, wanted = -float(line.x.min()), float((drift.at - drift.last).days) if drift.at else 0.0
