@@ -49,7 +49,7 @@ def largest_u_text(row: Row) -> str:
 
 
 def region_lines(region: Region, method: str) -> Lines:
-    span = f" (in {region.rank} of {len(region.names)} dimensions)" * (region.rank < len(region.names))
+    span = f" (rank {region.rank} of {len(region.names)})" * (region.rank < len(region.names))
     return [
         (f"k of the ellipse, {method}", f"{region.k_ellipse:.2f}{span}"),
         (f"k of the rectangle, {method}", f"{region.k_rectangle:.2f}"),

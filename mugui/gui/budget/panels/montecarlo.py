@@ -50,7 +50,7 @@ class MonteCarloPanel(RunPanel):
         fields = (("Trials", self.trials), ("Seed", self.seed), ("Digits of u", self.digits))
         controls = row(*(part for text, field in fields for part in (caption(text, field), field)))
         controls = row(self.run_button, self.cancel_button, controls, (self.progress, 1))
-        plots = split("mc-plots", (self.histogram, 340), (self.region, 340), (self.convergence, 240))
+        plots = split("mc-plots", (self.histogram, 340), (self.region, 520), (self.convergence, 240))
         body = split("mc-body", (plots, 620), (self.readout, 340))
         self.setLayout(column(controls, (body, 1), margin=4))
         self._show_sampling()

@@ -41,7 +41,7 @@ class RegionView(QWidget):
             return Figure(message="A region needs results that each have a variance, above 0 and finite.")
         x, y = (region.trials[region.names.index(each)] for each in pair)
         layers = [
-            Series(x, y, "points", 0, "Trials"),
+            Series(x, y, "points"),
             Series(*region.ellipse(*pair), "line", 2, "Ellipse"),
             Series(*region.rectangle(*pair), "dotted", 3, "Rectangle"),
         ]
