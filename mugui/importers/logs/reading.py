@@ -74,10 +74,12 @@ def read_log(
 def _log_of_network(network: touchstone.Network, name: str) -> Log:
     ports, rows = range(network.ports), np.arange(len(network.frequencies))
     columns = [Column("frequency", "Hz", network.frequencies, rows)]
-    for source in ports:
-        for target in ports:
-            label = f"S{target + 1}{',' * (len(ports) > 9)}{source + 1}"
-            columns.append(Column(label, "", frozen(np.abs(network.s[:, target, source])), rows, 0, len(columns)))
+    s = {f"S{i + 1}{',' * (len(ports) > 9)}{j + 1}": network.s[:, i, j] for j in ports for i in ports}
+    found = [(label, "", np.abs(own)) for label, own in s.items()]
+    for label, own in s.items():
+        found += [(f"{label} phase", "°", np.angle(own, deg=True))]
+        found += [(f"{label} real", "", own.real), (f"{label} imaginary", "", own.imag)]
+    columns += [Column(label, unit, frozen(own), rows, 0, index) for index, (label, unit, own) in enumerate(found, 1)]
     return Log(tuple(columns), network.notices, None, name)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QFileDialog
@@ -17,6 +18,7 @@ from mugui.gui.shell.waiting import attempt
 from mugui.gui.shell.workspace import Host
 from mugui.gui.widgets.dialogs import ask, warn
 from mugui.importers.imported import Imported
+from mugui.importers.logs import read_log
 from mugui.importers.programs import import_program, is_program_file
 from mugui.progress import Monitor
 from mugui.text.tables import Grid, grid_of_text, read_grids
@@ -46,7 +48,7 @@ def import_file(window: Host, path: Path, holds_readings: bool | None = None) ->
     if path.suffix.lower() in (file.SUFFIX, ".toml"):
         window.files.open(path)
     elif re.fullmatch(r"\.(s[0-9]+p|ts)", path.suffix.lower()):
-        _import_touchstone(window, path)
+        _import_touchstone(window, path, holds_readings)
     else:
         for content in attempt(window, "Reading…", f"{path} was not imported.", lambda monitor: _read(path, monitor)):
             if content is None:
@@ -85,10 +87,21 @@ def _import_grids(window: Host, grids: Sequence[Grid], name: str, holds_readings
         _take(window, imported.budget)
 
 
-def _import_touchstone(window: Host, path: Path) -> None:
-    if side := ask(
-        window, f"{path.name} goes into the wide-band mismatch calculator as:", ["The &load", "The &source"]
-    ):
+def _network_as_grid(path: Path, monitor: Monitor) -> Grid:
+    """A row for each frequency, so that the preview can choose among them."""
+    columns = read_log(path, monitor).columns
+    headings = (f"{each.name} ({each.unit})" if each.unit else each.name for each in columns)
+    rows = ([f"{figure:.14g}" for figure in row] for row in zip(*(each.values for each in columns), strict=True))
+    return grid_of_text("\n".join(map("\t".join, [headings, *rows])), path.name)
+
+
+def _import_touchstone(window: Host, path: Path, holds_readings: bool | None) -> None:
+    question = f"Is {path.name} the load or the source of a wide-band mismatch, or are its S-parameters readings?"
+    side = "Readings" if holds_readings else ask(window, question, ["The &load", "The &source", "&Readings"])
+    if side == "Readings":
+        for grid in attempt(window, "Reading…", f"{path} was not imported.", partial(_network_as_grid, path)):
+            _import_grids(window, [grid], path.name, holds_readings=True)
+    elif side:
         if not window.has_budget:
             window.files.start(Budget())
         dialog = open_wideband(window, window.session)
