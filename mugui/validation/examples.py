@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from mugui.document import file
-from mugui.evaluation.evaluate import checked_settings, evaluate
+from mugui.evaluation.evaluate import METHODS, checked_settings, evaluate
 from mugui.evaluation.figures import figures
 from mugui.paths import RESOURCES
 from mugui.progress import UNWATCHED, Monitor
@@ -64,17 +64,40 @@ def examples(folder: Path = RESOURCES / "examples") -> list[Example]:
 
 
 def compare(example: Example, monitor: Monitor = UNWATCHED) -> list[Comparison]:
-    """Runs the methods that the expected figures name. They are those of a single point, or a list of `points`."""
+    """Runs the methods that the expected figures name. They are those of a single point, or a list of `points`.
+
+    `further` figures, such as those of studies, are named by their paths.
+    """
     expected = _expected(example.path)
-    points = expected.get("points", [expected])
+    points = expected.get("points", [expected] * ("results" in expected))
+    further = expected.get("further", {})
     parts = {part for point in points for by_method in point["results"].values() for part in by_method}
+    parts |= {method for path in further for method in METHODS if method in path.split(".")}
     settings = checked_settings(sorted(parts - {"conformity"}), TRIALS, 1)
-    ours = figures(evaluate(file.load(example.path), settings, monitor).checked())["points"]
+    ours = figures(evaluate(file.load(example.path), settings, monitor).checked())
     return [
         comparison
-        for point, found in zip(points, ours, strict=True)
+        for point, found in zip(points, ours["points"], strict=bool(points))
         for comparison in _at_point(f"{found['label']}: " if len(points) > 1 else "", point, found)
-    ]
+    ] + [_at_path(path, each, ours, expected.get("notes", "")) for path, each in further.items()]
+
+
+def _at_path(path: str, expected: Figures, ours: Any, notes: str) -> Comparison:
+    """Any figure of the JSON, such as 'studies.cal.u.2'. Positions count from 1."""
+    try:
+        for key in path.split("."):
+            ours = ours[int(key) - 1 if isinstance(ours, list) else key]
+        figure = float(ours)
+    except (LookupError, TypeError):
+        figure = math.nan
+    reference, printed = float(expected["independent"]), expected.get("published")
+    tolerance = float(expected.get("relative", _DERIVED)) * abs(reference) or _ZERO
+    # Neither sampling nor binary arithmetic keeps every printed digit, so there the independent figure stands in.
+    as_printed = None
+    if printed is not None and tolerance > 10.0 ** printed.as_tuple().exponent / 2:
+        as_printed = _prints_as(reference, printed, {})
+    name = path.removeprefix("studies.").removeprefix("points.1.").removeprefix("results.")
+    return judged(name, printed, reference, figure, tolerance, notes, as_printed)
 
 
 def _at_point(prefix: str, expected: Figures, ours: Figures) -> Iterator[Comparison]:

@@ -20,6 +20,7 @@ from tests.support import JOB_SAMPLES
 SCHEMA = RESOURCES.parent.parent / "shared/files/dcc/v3.3.0/dcc.xsd"
 NAMES = {"d": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 SHIPPED = sorted([*RESOURCES.glob("*/*.mugui"), *JOB_SAMPLES.glob("*.mugui")])
+SHIPPED = [path for path in SHIPPED if not file.load(path).has_only_studies]
 
 
 @cache

@@ -63,7 +63,7 @@ inputs.f0 = { unit = "Hz", distribution = "normal", value = 1e7, u = 1e-6 }
 TEMPLATES = {path.stem: load(path) for path in sorted((RESOURCES / "templates").glob("*.mugui"))}
 JOBS = (
     TEMPLATES
-    | {f"example-{path.stem}": load(path) for path in sorted(EXAMPLES.glob("*.mugui"))}
+    | {f"example-{path.stem}": job for path in sorted(EXAMPLES.glob("*.mugui")) if (job := load(path)).inputs}
     | {f"rule-{name}": with_rule(text) for name, text in RULES.items()}
     | PROCEDURES
     | {
@@ -226,6 +226,10 @@ def hold_to_the_engine(case, path):
         value = sheets_of(path)[box.at.sheet][box.at.row, box.at.column].value
         return math.inf if value == "∞" else value
 
+    if case.job.budget.studies:  # What a study gives is a marked value, so a change can only be flagged.
+        flags = [read(own.totals["differs"]) for cells in case.job.points for own in cells.results.values()]
+        assert set(flags) == {case.changed != case.job.budget}
+        return sum(flags)
     differing = 0
     for cells, point in zip(case.job.points, evaluate(case.changed, GUM_ONLY).checked().points, strict=True):
         for check, (_, box) in zip(point.findings.checks, cells.checks, strict=True):
@@ -303,7 +307,16 @@ def test_so_does_one_of_the_first_release(recalculated, name, was_corrected):
     assert (found.changed_cells, found.holds, found.was_corrected) == ([], not was_corrected, was_corrected)
 
 
-@pytest.mark.parametrize("name", JOBS)
+def test_only_what_comes_from_a_curve_is_a_value(cases):
+    point = cases["force-transducer"].job.points[0]
+    assert [name for name, boxes in point.exact.items() if boxes[0].kind == "fixed"] == ["f_c"]
+    assert [name for name, row in point.inputs.items() if row.u.kind == "fixed"] == ["d_fit"]
+    own = cases["curves"].job.points[0].results["y"]
+    assert (own.rows[-1].input.name, own.rows[-1].own.u.kind) == ("cal", "fixed")
+    assert [own.totals[key].kind for key in ("result", "u", "dof")] == ["fixed", "formula", "formula"]
+
+
+@pytest.mark.parametrize("name", [name for name, job in JOBS.items() if not job.studies])
 def test_no_other_figure_is_a_value(name, cases):
     for point in cases[f"changed-{name}"].job.measured:
         boxes = [*point.boxes, *(box for _, box in point.checks)]

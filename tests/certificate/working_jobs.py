@@ -86,6 +86,24 @@ inputs.e = { unit = "µV", readings = [3.1, 2.2, 2.7] }
 inputs.R = { unit = "Ω", readings = [84.75, 84.76, 84.74] }
 results.y.unit = "°C"
 """
+_CURVES = """
+model = { equations = ["y = inverse(cal, r)", "z = abs(complex(cal(F), r)*polar(1, p))"], results = ["y", "z"] }
+studies.cal = { kind = "curve", x = "across(F)", y = "across(mean(i))", x_unit = "kN", y_unit = "mV", degree = 2 }
+bench.i = { unit = "mV", count = 2 }
+derived.miss = { formula = "mean(i) - cal(F)" }
+inputs.F = { unit = "kN", distribution = "constant" }
+inputs.p = { unit = "°", distribution = "normal", u = 1 }
+inputs.r = { unit = "mV", readings = "i", pooled_sd = "cal.s" }
+results.z = { method = "mc" }
+points = [
+  { values.F = 1, readings.i = [2.1, 2.2] },
+  { values.F = 2, readings.i = [4.3, 4.4] },
+  { values.F = 3, readings.i = [6.9, 7.0] },
+  { values.F = 4, readings.i = [9.5, 9.6] },
+  { values.F = 5, readings.i = [12.6, 12.5] },
+  { values.F = 6, readings.i = [15.5, 15.6] },
+]
+"""
 
 
 def _logs():
@@ -105,6 +123,7 @@ PROCEDURES = {
     "data-sheets": budget(_DATA_SHEETS),
     "scales": budget(_SCALES),
     "logs": _logs(),
+    "curves": budget(_CURVES),
 }
 
 

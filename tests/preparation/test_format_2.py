@@ -39,6 +39,15 @@ def test_the_sample_survives_saving():
     assert "format = 2\n" in text and file.loads(text) == budget and file.dumps(file.loads(text)) == text
 
 
+def test_the_samples_studies_and_targets():
+    evaluation = evaluate(file.load(SAMPLE), GUM_ONLY).checked()
+    found = {each.name: each.figures for each in evaluation.studies}
+    assert [found[name]["F"].value for name in ("days", "weeks")] == pytest.approx([6, 6])
+    assert found["joint"]["coefficients"].value == pytest.approx([1, 2])
+    assert found["ring"]["En"].value == pytest.approx([0, 0.5])
+    assert [each.measurands["E"].target for each in evaluation.points] == [15, 10, None, 1500, 1500]
+
+
 def test_the_samples_figures():
     _, loaded, skipped, found, left = evaluate(file.load(SAMPLE), GUM_ONLY).checked().points
     head = (860 - 1.1836) * 9.81 * 0.1 / 100

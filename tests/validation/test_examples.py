@@ -21,6 +21,8 @@ EXPLAINED = {
     "jcgm101-9.4-correlated": "dY.mc.shortest.low dY.mc.shortest.high",
     "jcgm101-9.5-gauge-block": "dL.gum.interval.low dL.gum.interval.high dL.mc.shortest.low",
     "rise-time": "t_r.mc.symmetric.low t_seen.mc.symmetric.high",
+    "study-anova-gum-h5-zener": "days.F",
+    "study-rr-aiag-crossed": "gauge.grr",
 }
 
 
