@@ -24,7 +24,7 @@ def obstacles(run: Run | None, most: int = 12) -> Reading:
     if not (run and problems):
         return Reading()
     if run.point.waits:
-        return Reading("This point waits for its readings.", remarks=["Enter them under Measure (Ctrl+3)."])
+        return Reading("This point waits for its readings.", remarks=["Enter them under Measure (Ctrl+4)."])
     texts = [problem_text(run.budget, problem) for problem in problems[:most] if not problem.waits]
     return Reading(errors=texts + [f"And {len(problems) - most} more."] * (len(problems) > most))
 
