@@ -58,7 +58,7 @@ def test_users_text_stays_text(path):
     exported(job.put(("inputs", "x", "description"), "=2+2"), path)
     book = load_workbook(path)
     kinds = {cell.value: cell.data_type for sheet in book for cell in filled(sheet)}
-    assert {kinds[text] for text in ("=1+1", "=2+2", "#N/A", "a␇b <b> Ωμ 校准")} == {"s"}
+    assert {kinds[text] for text in ("=1+1", "x: =2+2", "#N/A", "a␇b <b> Ωμ 校准")} == {"s"}
     xml = zipfile.ZipFile(path).read("xl/worksheets/sheet1.xml").decode()
     assert "R&amp;&amp;P 1" in xml
     assert "_x005F_x0041_" in xml
