@@ -1,6 +1,5 @@
 """Writes a certificate in the format that its name asks for. Each writer is loaded only when it is needed."""
 
-import io
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -14,6 +13,8 @@ from mugui.methods.montecarlo.results import Sampling
 from mugui.problems import BudgetError, listed, refuse, suggestion
 from mugui.progress import UNWATCHED, Monitor
 
+WITH_ANALYSES = ".xlsx"
+"""The format that also prints what the methods that are not stated give."""
 REPORT_SUFFIXES = (".pdf", ".xlsx")
 FORMATS = {".xlsx": "Excel workbook", ".pdf": "PDF", ".xml": "Digital calibration certificate"}
 
@@ -26,8 +27,7 @@ def export(
         for text in write_studies(budget, path, (), monitor):
             remark(f"Notice: {text}")
         return []
-    _suffix(path)
-    issue = prepare_issue(budget, sampling, monitor.part(0, 2))
+    issue = prepare_issue(budget, sampling, monitor.part(0, 2), with_analyses=_suffix(path) == WITH_ANALYSES)
     for text in [*write(issue, path, monitor.part(1, 2)), *(f"Notice: {each}" for each in issue.notices)]:
         remark(text)
     return issue.shortcomings
@@ -88,16 +88,16 @@ def write_report(report: Certificate, path: Path, sheet: str, monitor: Monitor =
 
         write_atomically(path, pdf(report, monitor))
         return
+    from mugui.certificate.excel.cells import saved
     from mugui.certificate.excel.certificate_sheet import write_certificate
     from mugui.certificate.excel.charts import Charts
     from mugui.certificate.excel.sheet import new_workbook
 
-    book, package = new_workbook(), io.BytesIO()
+    book = new_workbook()
     page, data = book.create_sheet(sheet), book.create_sheet("Plot data")
     data.sheet_state = "hidden"
     write_certificate(page, report, Charts(data))
-    book.save(package)
-    write_atomically(path, package.getvalue())
+    write_atomically(path, saved(book))
 
 
 def _suffix(path: Path) -> str:

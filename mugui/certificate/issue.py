@@ -20,6 +20,8 @@ from mugui.preparation.bayes import plan_of
 from mugui.problems import BudgetError, Notice, Place, Problem, listed, refuse
 from mugui.progress import UNWATCHED, Monitor
 
+Evaluator = Callable[[Budget, Sampling, Monitor, bool], Evaluation]
+
 
 @dataclass(frozen=True, eq=False)
 class Issue:
@@ -98,8 +100,13 @@ def included(budget: Budget) -> list[Budget]:
     return list(found.values())
 
 
-def evaluate_as_far_as_possible(budget: Budget, sampling: Sampling, monitor: Monitor) -> Evaluation:
+def evaluate_as_far_as_possible(
+    budget: Budget, sampling: Sampling, monitor: Monitor, with_analyses: bool = True, earlier: Evaluation | None = None
+) -> Evaluation:
+    """Only a workbook prints the analyses by the methods that are not stated."""
     budget = budget.for_customer  # It goes out with its workbook.
+    if not with_analyses:
+        return evaluate(budget, Settings(("gum",), sampling), monitor, earlier)
     evaluation = evaluate(budget, Settings(("gum", "mc"), sampling), monitor.part(0, 1 + budget.has_bayes))
     if not budget.has_bayes or evaluation.problems:
         return evaluation
@@ -109,24 +116,27 @@ def evaluate_as_far_as_possible(budget: Budget, sampling: Sampling, monitor: Mon
     )
 
 
-def evaluate_for_issue(budget: Budget, sampling: Sampling, monitor: Monitor) -> Evaluation:
-    return evaluate_as_far_as_possible(budget, sampling, monitor).checked()
+def evaluate_for_issue(budget: Budget, sampling: Sampling, monitor: Monitor, with_analyses: bool = True) -> Evaluation:
+    return evaluate_as_far_as_possible(budget, sampling, monitor, with_analyses).checked()
 
 
 def prepare_issue(
     budget: Budget,
     sampling: Sampling,
     monitor: Monitor = UNWATCHED,
-    evaluated: Callable[[Budget, Sampling, Monitor], Evaluation] = evaluate_for_issue,
+    evaluated: Evaluator = evaluate_for_issue,
+    with_analyses: bool = True,
 ) -> Issue:
     if problems := detail_problems(budget.certificate):
         raise BudgetError(*problems)
     parts = included(budget)
     words = wording_for(budget.certificate).translating([budget, *parts])
-    evaluations = [evaluated(budget, sampling, monitor.part(0, 1 + len(parts)))]
+    evaluations = [evaluated(budget, sampling, monitor.part(0, 1 + len(parts)), with_analyses)]
     for index, (name, part) in enumerate(zip(budget.certificate.include, parts, strict=True)):
         with within(name, budget.certificate.at(Details.include, index)):
-            evaluations.append(evaluated(part, sampling, monitor.part(1 + index, 1 + len(parts))).checked())
+            evaluations.append(
+                evaluated(part, sampling, monitor.part(1 + index, 1 + len(parts)), with_analyses).checked()
+            )
     return Issue(compose(evaluations, words), evaluations, words)
 
 

@@ -144,7 +144,7 @@ def sealed(package: bytes, issue: Issue, monitor: Monitor) -> bytes:
         "budgets": [file.dumps(evaluation.budget) for evaluation in issue.evaluations],
         "figures": [[asdict(each) for each in issued_results(evaluation)] for evaluation in issue.evaluations],
         "points": [[asdict(each) for each in issued_points(evaluation)] for evaluation in issue.evaluations],
-        "cells": {sheet.name: cells_of(sheet) for sheet in read_sheets(package, None, monitor) if sheet.is_visible},
+        "cells": {sheet.name: cells_of(sheet) for sheet in read_sheets(package, None, monitor, with_hidden=False)},
     }
     encoded = base64.b64encode(zlib.compress(json.dumps(record).encode())).decode()
     texts = [_HEADING, *(encoded[start : start + _CHUNK] for start in range(0, len(encoded), _CHUNK))]

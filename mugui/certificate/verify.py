@@ -27,7 +27,7 @@ from mugui.document import file
 from mugui.document.budget import Budget
 from mugui.document.views import Contents, Details
 from mugui.files import read_bytes
-from mugui.methods.montecarlo.validation import numerical_tolerance
+from mugui.methods.validation import numerical_tolerance
 from mugui.problems import BudgetError, refuse
 from mugui.progress import UNWATCHED, Monitor
 from mugui.text.numbers import brief
@@ -108,7 +108,7 @@ def verify(path: Path, monitor: Monitor = UNWATCHED) -> Verification:
     for index, (budget, issued) in enumerate(zip(budgets, record.figures, strict=True)):
         prefix = f"{budget.title or f'Budget {index + 1}'}: " if len(budgets) > 1 else ""
         try:
-            evaluation = evaluate_for_issue(budget, record.sampling, monitor.part(index, len(budgets)))
+            evaluation = evaluate_for_issue(budget, record.sampling, monitor.part(index, len(budgets)), False)
             now = issued_results(evaluation)
         except BudgetError as error:  # The budget is still restored, so that the user can see why.
             is_identical = False
@@ -178,7 +178,9 @@ def _shown(entry: Any) -> str:
 def _differences(issued: IssuedResult, now: IssuedResult, digits: int) -> Iterator[str]:
     u = now.unrounded["u"]
     allowed = 1e-9 * u
-    if issued.method != "gum":
+    if issued.method == "convolution":
+        allowed = 2e-4 * max(u, now.unrounded["upper end"] - now.unrounded["lower end"])
+    elif issued.method != "gum":
         # Another version, or other libraries, may draw other trials. A shortest interval settles only as ∛M.
         trials = max(min(issued.trials, now.trials), 1)
         noise = 4 / trials ** (1 / 3) if issued.interval == "shortest" else 15 / math.sqrt(trials)

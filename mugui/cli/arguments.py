@@ -55,7 +55,9 @@ def _parser() -> tuple[argparse.ArgumentParser, Sequence[str]]:
     sampled.add_argument("--seed", type=int, default=1, metavar="S", help="of the random numbers (1)")
 
     run = commands.add_parser("run", parents=[sampled], help="print the budget and its results")
-    run.add_argument("--method", default="gum,mc", help="any of gum, mc, bayes and possibility, with commas (gum,mc)")
+    run.add_argument(
+        "--method", default="gum,mc", help="any of gum, convolution, mc, bayes and possibility, with commas (gum,mc)"
+    )
     run.add_argument("--json", action="store_true", help="print the unrounded figures as JSON")
     run.set_defaults(command=actions.run_budget)
 

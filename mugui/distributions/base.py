@@ -3,10 +3,11 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from mugui.arrays import Array
 from mugui.problems import Notice
@@ -39,6 +40,10 @@ class Distribution(ABC):
         return False
 
     @property
+    def is_normal(self) -> bool:
+        return False
+
+    @property
     @abstractmethod
     def support(self) -> tuple[float, float]: ...
 
@@ -47,6 +52,10 @@ class Distribution(ABC):
 
     @abstractmethod
     def cdf(self, x: Array) -> Array: ...
+
+    def cdf_of_deviation(self, deviation: Array) -> Array:
+        """From the estimate."""
+        return self.cdf(self.estimate + deviation)
 
     @abstractmethod
     def quantile(self, p: Array) -> Array: ...
@@ -67,6 +76,18 @@ class Distribution(ABC):
     def details(self, unit: str) -> "Details":
         """What the picker shows beside the density of an input in this unit."""
         return Details()
+
+
+def random_bits(generator: Generator, count: int) -> NDArray[np.int32]:
+    """Two from each 64 that the generator makes. A step of 2⁻³² is far below what any number of trials can resolve."""
+    return generator.bit_generator.random_raw((count + 1) // 2).view(np.int32)[:count]
+
+
+def uniform(generator: Generator, out: Array, half_width: float = 1.0) -> Array:
+    """Between ±half_width."""
+    out[:] = random_bits(generator, len(out))
+    out *= half_width * 2.0**-31
+    return out
 
 
 def open_uniform(generator: Generator, out: Array) -> Array:
@@ -129,6 +150,16 @@ class Scaled(Distribution):
             return np.where(x >= self.location, 1.0, 0.0)
         return self._cdf(np.clip((x - self.location) / self.scale, *self._standard_support))
 
+    def cdf_of_deviation(self, deviation: Array) -> Array:
+        """The location stays out of it, since a large one would round the deviations."""
+        low, high = self._standard_support
+        return self._cdf(np.minimum(np.maximum((deviation + (self.estimate - self.location)) / self.scale, low), high))
+
+    @property
+    def standard(self) -> "Scaled":
+        """With a location of 0 and a scale of 1. Equal ones give equal draws."""
+        return replace(self, location=0.0, scale=1.0)
+
     def quantile(self, p: Array) -> Array:
         if not self.scale:
             return np.full_like(p, self.location)
@@ -140,7 +171,8 @@ class Scaled(Distribution):
             out[:] = self.location
             return
         self._sample(generator, out)
-        out *= self.scale
+        if self.scale != 1:
+            out *= self.scale
         if self.location:
             out += self.location
 

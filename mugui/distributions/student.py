@@ -79,6 +79,14 @@ class ScaledT(Scaled):
         return True
 
     @property
+    def is_normal(self) -> bool:
+        return math.isinf(self.nu)
+
+    @property
+    def standard(self) -> "ScaledT":
+        return ScaledT(0.0, 1.0, self.nu)
+
+    @property
     def _standard_u(self) -> float:
         return 1.0
 

@@ -7,13 +7,15 @@ The half density is covered by a stack of layers of equal area. A draw picks a l
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from statistics import NormalDist
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from mugui.arrays import Array
+from mugui.distributions.base import random_bits
 from mugui.distributions.scratch import scratch
 
 _LAYERS = 4096
@@ -29,17 +31,24 @@ class Ziggurat:
     tail: float
     """The probability beyond the base, on one side."""
 
+    @cached_property
+    def _steps(self) -> Array:
+        return self.edges[:-1] * 2.0**-31
+
+    @cached_property
+    def _sure(self) -> NDArray[np.int32]:
+        """For each layer, the bits below which a point lies under the next."""
+        return (self.edges[1:] / np.maximum(self.edges[:-1], 1e-300) * 2.0**31).astype(np.int32)
+
     def fill(self, generator: Generator, out: Array) -> None:
-        first, second = scratch("first", len(out)), scratch("second", len(out))
+        bits, first = random_bits(generator, len(out)), scratch("first", len(out))
         layers = scratch("layers", len(out), np.intp)
-        # Of a uniform draw's 53 bits, 12 pick the layer and 41 the point.
-        generator.random(out=out)
-        out *= _LAYERS
-        layers[:] = np.floor(out, out=first)
-        out -= first
-        out -= 0.5 - 2.0**-42
-        out *= (2 * self.edges).take(layers, out=first, mode="clip")
-        doubtful = np.flatnonzero(np.abs(out, out=first) >= self.edges[1:].take(layers, out=second, mode="clip"))
+        # The lowest 12 of the 32 bits pick the layer, and the other 20 the point.
+        np.bitwise_and(bits, _LAYERS - 1, out=layers)
+        out[:] = bits
+        out *= self._steps.take(layers, out=first, mode="clip")
+        limits = self._sure.take(layers, out=scratch("limits", len(out), np.int32), mode="clip")
+        doubtful = np.flatnonzero(np.abs(bits, out=bits).view(np.uint32) >= limits.view(np.uint32))
         x, layers, count = out[doubtful], layers[doubtful], len(doubtful)
         level = self.heights[layers] + generator.random(count) * (self.heights[layers + 1] - self.heights[layers])
         # Starting again after a rejection is the same as taking any other exact draw.

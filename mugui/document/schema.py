@@ -65,6 +65,8 @@ def _is_of_format_2(spelt: str, key: Key[Any] | None, view: type[View], value: V
         if isinstance(key, Series) or (view in (InputEntry, ResultEntry) and _is_new_formula(spelt, value)):
             return True
         return bool(_NEW_FUNCTIONS.search(value))
+    if view is ResultEntry and spelt == ResultEntry.method:
+        return value == "convolution"
     if spelt == Point.assigned and isinstance(value, Table):
         return any(
             isinstance(each, tuple) or (isinstance(each, str) and _is_new_formula(InputEntry.value, each))

@@ -31,7 +31,7 @@ def change_text(change: float | None) -> str:
 def intervals(result: Result) -> dict[str, Interval]:
     """Of each method that has run, as it would be stated."""
     found = {"gum": (result.gum.value - result.gum.U, result.gum.value + result.gum.U)} if result.gum else {}
-    for method, sampled in (("mc", result.mc), ("bayes", result.bayes)):
+    for method, sampled in (("convolution", result.convolution), ("mc", result.mc), ("bayes", result.bayes)):
         if sampled:
             found[method] = sampled.interval(result.measurand.interval_for(method))
     return found | ({"possibility": result.possibility.interval("unknown")} if result.possibility else {})

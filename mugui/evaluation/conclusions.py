@@ -44,6 +44,8 @@ def of_monte_carlo(result: Result) -> str:
         return "There is no GUM interval to check, so the Monte Carlo result is the one to state."
     if validation.validated:
         return "Monte Carlo confirms the GUM interval."
+    if not result.reaches_print("mc"):
+        return "Monte Carlo confirms the GUM interval as it is printed."
     return "Monte Carlo does not confirm the GUM interval to the digits asked for."
 
 

@@ -9,13 +9,15 @@ from mugui import limits
 from mugui.document import cells
 from mugui.document.budget import Budget
 from mugui.document.layers import layers_of, result_under
-from mugui.document.views import AS_FOUND, INOPERATIVE
+from mugui.document.views import AS_FOUND, INOPERATIVE, Contents, ResultEntry
 from mugui.evaluation.conformity import Conformity, caveats, decide, worst
 from mugui.evaluation.statement import Statement, state
 from mugui.methods.bayes.analysis import BayesAnalysis, BayesResult, analyse
-from mugui.methods.gum import GumAnalysis, GumResult, propagate
+from mugui.methods.convolution.analysis import ConvolutionAnalysis, ConvolutionResult, convolve
+from mugui.methods.gum import TO_MONTE_CARLO, GumAnalysis, GumResult, propagate
 from mugui.methods.montecarlo.results import MonteCarloAnalysis, MonteCarloResult, SampledResult, Sampling
 from mugui.methods.montecarlo.run import simulate
+from mugui.methods.montecarlo.sampling import Draws
 from mugui.methods.parallel import in_order
 from mugui.methods.possibility.bounds import PossibilityAnalysis, PossibilityResult, enclose
 from mugui.preparation.bayes import plan_of
@@ -23,6 +25,7 @@ from mugui.preparation.findings import Check, Findings
 from mugui.preparation.inputs import Input
 from mugui.preparation.measurands import Measurand
 from mugui.preparation.preparer import PreparedPoint, Preparer
+from mugui.preparation.reliance import Reliance
 from mugui.preparation.scope import Printed
 from mugui.preparation.studies import Study
 from mugui.problems import BudgetError, Notice, Problem, TextError, listed, refuse
@@ -30,7 +33,14 @@ from mugui.progress import UNWATCHED, Monitor
 from mugui.text.numbers import to_precision_of
 
 _POINTS_WORTH_THREADS = 16
-METHODS = {"gum": "GUM", "mc": "Monte Carlo", "bayes": "Bayesian", "possibility": "Bounds"}
+QUICK = "gum", "convolution"
+METHODS = {
+    "gum": "GUM",
+    "convolution": "Convolution",
+    "mc": "Monte Carlo",
+    "bayes": "Bayesian",
+    "possibility": "Bounds",
+}
 
 
 @dataclass(frozen=True)
@@ -39,9 +49,17 @@ class Settings:
     sampling: Sampling = field(default_factory=Sampling)
     with_stated: bool = True
     """Whether the method that a result states is run even if it is not among `methods`."""
+    checks_k: bool = True
+    """Whether convolution runs wherever it applies. Among `methods`, it is an error where it does not."""
+
+    @property
+    def is_quick(self) -> bool:
+        return set(self.methods) <= set(QUICK)
 
 
-GUM_ONLY = Settings(("gum",), with_stated=False)
+GUM_ONLY = Settings(("gum",), with_stated=False, checks_k=False)
+LIVE = Settings(("gum",), with_stated=False)
+"""What follows every edit."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +69,7 @@ class Result:
     mc: MonteCarloResult | None
     bayes: BayesResult | None
     possibility: PossibilityResult | None
+    convolution: ConvolutionResult | None = None
     statement: Statement | None = None
     """None until the method that it states has a result."""
     conformity: Conformity | None = None
@@ -58,7 +77,17 @@ class Result:
     def by_method(self, method: str) -> GumResult | SampledResult | None:
         """The result of one of the methods that can be stated."""
         sources: dict[str, GumResult | SampledResult | None] = {"gum": self.gum, "mc": self.mc, "bayes": self.bayes}
-        return sources.get(method)
+        return self.convolution if method == "convolution" else sources.get(method)
+
+    def reaches_print(self, method: str) -> bool:
+        """Whether that method's interval differs from the GUM's by enough to show in the statement."""
+        source = self.convolution if method == "convolution" else self.mc
+        if not (self.gum and source and (validation := source.validation)):
+            return True
+        one, other = (state(replace(self.measurand, method=m), x) for m, x in (("gum", self.gum), (method, source)))
+        if validation.validated or (one.value, one.interval) == (other.value, other.interval):
+            return False
+        return not one.U or validation.distance >= 0.5 * 10.0 ** (one.U.adjusted() - 1)
 
     def stated_by(self, method: str) -> "Result":
         measurand, source = replace(self.measurand, method=method), self.by_method(method)
@@ -81,18 +110,23 @@ class PointEvaluation:
     mc: MonteCarloAnalysis | None = None
     bayes: BayesAnalysis | None = None
     possibility: PossibilityAnalysis | None = None
+    convolution: ConvolutionAnalysis | None = None
     results: Mapping[str, Result] = field(default_factory=dict)
     measurands: Mapping[str, Measurand] = field(default_factory=dict)
     """Those that are sound, even where the point has no result."""
     status: str = ""
     reason: str = ""
     findings: Findings = field(default_factory=Findings)
+    unconcluded: "PointEvaluation | None" = None
+    """Without the findings and their problems, which do not keep other points from its results."""
 
     @cached_property
     def notices(self) -> list[Notice]:
         sources = self.prepared, self.findings, self.gum, self.mc, self.bayes, self.possibility
         notices = [notice for source in sources if source for notice in source.notices]
         for name, result in self.results.items():
+            if self.convolution and result.measurand.method == "convolution":
+                notices += [each for each in self.convolution.notices if each.about == name]
             notices += caveats(name, result.conformity) if result.conformity else []
             notices += _prior_decides(result) if self.bayes and self.bayes.prior else []
         return [self._advised(notice) for notice in dict.fromkeys(notices)]
@@ -133,8 +167,15 @@ class PointEvaluation:
 
     def _advised(self, notice: Notice) -> Notice:
         result = self.results.get(notice.about)
-        applies = notice.advice and result and result.measurand.method == "gum"
-        return replace(notice, text=f"{notice.text} {notice.advice}") if applies else notice
+        if not (notice.advice and result and result.measurand.method == "gum"):
+            return notice
+        advice = notice.advice
+        if notice.code == "dominant-term" and self.convolution:
+            if not result.convolution:
+                advice = TO_MONTE_CARLO
+            elif not result.reaches_print("convolution"):
+                advice = "That does not reach the printed U."
+        return replace(notice, text=f"{notice.text} {advice}")
 
     def restated(self, budget: Budget) -> "PointEvaluation":
         """With the methods that this budget, which is otherwise the same, states."""
@@ -176,6 +217,7 @@ class Evaluation:
     """A file with studies alone has one, without results."""
     studies: Sequence[Study] = ()
     """One that is of the job's readings is here for each section and stage."""
+    reliance: Reliance | None = None
 
     @property
     def problems(self) -> list[Problem]:
@@ -198,30 +240,44 @@ class Evaluation:
         return self
 
 
-def evaluate(budget: Budget, settings: Settings, monitor: Monitor = UNWATCHED) -> Evaluation:
-    """Bad input does not raise: it becomes the problems of the points that it affects."""
-    preparer, count = Preparer(budget), budget.point_count
-    if count < _POINTS_WORTH_THREADS or set(settings.methods) == {"gum"}:
-        points = [_with_results(preparer, index, settings, monitor.part(index, count)) for index in range(count)]
-    else:
-        points = _in_threads(preparer, settings, monitor)
-    by_index = dict(enumerate(points))
-    concluded = [_concluded(preparer, point, by_index) for point in points]
-    return Evaluation(budget, settings, concluded, preparer.studies(_printing(preparer, by_index)))
+def evaluate(
+    budget: Budget, settings: Settings, monitor: Monitor = UNWATCHED, earlier: Evaluation | None = None
+) -> Evaluation:
+    """Bad input does not raise: it becomes the problems of the points that it affects.
+
+    The points of an `earlier` evaluation are kept where nothing that they depend on has changed.
+    """
+    preparer, kept = Preparer(budget), dict[int, PointEvaluation]()
+    if earlier and earlier.settings == settings and earlier.reliance:
+        kept = {index: earlier.points[index] for index in preparer.unaffected_since(earlier.reliance)}
+    indices = [index for index in range(budget.point_count) if index not in kept]
+    found = dict(zip(indices, _each_with_results(preparer, indices, settings, monitor), strict=True))
+    unconcluded = {index: each.unconcluded or each for index, each in kept.items()} | found
+    points = kept | {index: _concluded(preparer, each, unconcluded) for index, each in found.items()}
+    studies = preparer.studies(_printing(preparer, unconcluded))
+    return Evaluation(budget, settings, [points[i] for i in range(len(points))], studies, preparer.reliance())
 
 
-def _in_threads(preparer: Preparer, settings: Settings, monitor: Monitor) -> list[PointEvaluation]:
-    count = preparer.budget.point_count
+def _each_with_results(
+    preparer: Preparer, indices: Sequence[int], settings: Settings, monitor: Monitor
+) -> list[PointEvaluation]:
+    count, points = len(indices), []
+    draws = Draws(is_shared=count > 2)
+    if count < _POINTS_WORTH_THREADS or (
+        settings.is_quick and not (settings.with_stated and _samples(preparer.budget))
+    ):
+        return [_with_results(preparer, i, settings, monitor.part(n, count), draws) for n, i in enumerate(indices)]
     # A point on each core wastes less than all cores on each point, and gives the same figures.
-    alone, quiet, points = (
-        replace(settings, sampling=replace(settings.sampling, threads=1)),
-        Monitor(monitor.is_cancelled),
-        [],
-    )
-    for point in in_order(lambda i: _with_results(preparer, i, alone, quiet), range(count), settings.sampling.threads):
+    alone, quiet = replace(settings, sampling=replace(settings.sampling, threads=1)), Monitor(monitor.is_cancelled)
+    threads = settings.sampling.threads
+    for point in in_order(lambda n: _with_results(preparer, indices[n], alone, quiet, draws), range(count), threads):
         points.append(point)
         monitor.report(len(points) / count)
     return points
+
+
+def _samples(budget: Budget) -> bool:
+    return any(entry.method not in ("", *QUICK) for _, entry in budget.results.each())
 
 
 def evaluate_point(preparer: Preparer, index: int, settings: Settings, monitor: Monitor = UNWATCHED) -> PointEvaluation:
@@ -235,7 +291,8 @@ def _concluded(preparer: Preparer, point: PointEvaluation, others: dict[int, Poi
         return point
     others[point.index] = point
     findings = preparer.findings(point.index, _printing(preparer, others))
-    return replace(point, findings=findings, problems=list(dict.fromkeys([*point.problems, *findings.problems])))
+    problems = list(dict.fromkeys([*point.problems, *findings.problems]))
+    return replace(point, findings=findings, problems=problems, unconcluded=point)
 
 
 def _printing(preparer: Preparer, points: dict[int, PointEvaluation]) -> Callable[[int], dict[str, Printed]]:
@@ -252,7 +309,9 @@ def _printing(preparer: Preparer, points: dict[int, PointEvaluation]) -> Callabl
     return stated_at
 
 
-def _with_results(preparer: Preparer, index: int, settings: Settings, monitor: Monitor) -> PointEvaluation:
+def _with_results(
+    preparer: Preparer, index: int, settings: Settings, monitor: Monitor, draws: Draws | None = None
+) -> PointEvaluation:
     monitor.report(0.0)
     entry, preparation = preparer.budget.point(index), preparer.prepare(index)
     prepared, problems = preparation.point, list(preparation.problems)
@@ -271,20 +330,27 @@ def _with_results(preparer: Preparer, index: int, settings: Settings, monitor: M
     )
     if prepared is None:
         return point
-    stated = {measurand.method for measurand in prepared.measurands.values() if settings.with_stated}
-    methods = {*settings.methods, *stated}
+    stated = {name: measurand.method for name, measurand in prepared.measurands.items()}
+    methods = {*settings.methods, *(each for each in stated.values() if settings.with_stated or each in QUICK)}
     if "bayes" in methods:  # Its interval is reported against Monte Carlo's.
         methods.add("mc")
     with cells.collecting(problems):
         gum = propagate(prepared)
         point = replace(point, gum=gum)
+        if settings.checks_k or "convolution" in methods:
+            point = replace(point, convolution=(exact := convolve(prepared, gum, settings.sampling.digits)))
+            problems += [
+                Problem((Contents.results, name, ResultEntry.method) if stated[name] == "convolution" else (), text)
+                for name, text in exact.refusals.items()
+                if "convolution" in (*settings.methods, stated[name])
+            ]
         plan = plan_of(preparer.budget, index, prepared) if "bayes" in methods else None
-        slow = [method for method in METHODS if method in methods and method != "gum"]
+        slow = [method for method in METHODS if method in methods and method not in QUICK]
         for position, method in enumerate(slow):
             part = monitor.part(position, len(slow))
             if method == "mc":
                 rank = gum.region.rank if gum.region else None
-                point = replace(point, mc=simulate(prepared, settings.sampling, gum.results, part, rank))
+                point = replace(point, mc=simulate(prepared, settings.sampling, gum.results, part, rank, draws))
             elif method == "bayes" and plan:
                 point = replace(point, bayes=analyse(prepared, plan, settings.sampling, part))
             else:
@@ -299,7 +365,8 @@ def _stated(point: PointEvaluation) -> PointEvaluation:
         mc = point.mc.results.get(name) if point.mc else None
         possibility = point.possibility.results.get(name) if point.possibility else None
         bayes = point.bayes.results.get(name) if point.bayes else None
-        results[name] = Result(measurand, gum, mc, bayes, possibility).stated_by(measurand.method)
+        exact = point.convolution.results.get(name) if point.convolution else None
+        results[name] = Result(measurand, gum, mc, bayes, possibility, exact).stated_by(measurand.method)
     return replace(point, results=results)
 
 
@@ -311,7 +378,7 @@ def checked_settings(methods: Iterable[str], trials: int | str, seed: int, digit
             raise refuse(("method",), f"There is no method '{name}'. Choose from {listed(METHODS)}.")
     if not isinstance(seed, Integral) or not 0 <= seed < 2**63:
         raise refuse(("seed",), "The seed is a whole number, from 0 to below 2^63.")
-    return Settings(names, Sampling(_trial_count(trials), int(seed), digits))
+    return Settings(names, Sampling(_trial_count(trials), int(seed), digits), checks_k=set(names) != {"gum"})
 
 
 def _trial_count(trials: int | str) -> int | None:

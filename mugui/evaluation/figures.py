@@ -20,6 +20,7 @@ from mugui.methods.bayes.analysis import BayesResult
 from mugui.methods.gum import GumResult
 from mugui.methods.montecarlo.results import MonteCarloResult, SampledResult
 from mugui.methods.possibility.bounds import DEPENDENCES
+from mugui.methods.validation import Validation
 from mugui.preparation.studies import Study
 from mugui.problems import Problem
 
@@ -94,6 +95,7 @@ def _study(study: Study) -> Data:
 def _result(result: Result, point: PointEvaluation, methods: Collection[str]) -> Data:
     by_method = {
         "gum": result.gum and _gum(result.gum, result.measurand.target),
+        "convolution": result.convolution and _sampled(result.convolution) | _validation(result.convolution.validation),
         "mc": result.mc and _monte_carlo(result.mc),
         "bayes": result.bayes and _bayes(result, result.bayes, point),
         "possibility": result.possibility and {key: result.possibility.interval(key) for key in DEPENDENCES},
@@ -128,8 +130,14 @@ def _monte_carlo(mc: MonteCarloResult) -> Data:
         **_sampled(mc),
         **_picked(mc, "trials seed undefined_trials"),
         "shares": dict(mc.shares),
-        "gum_validated": mc.validation and mc.validation.validated,
-        "validation": mc.validation and _picked(mc.validation, "delta d_low d_high"),
+        **_validation(mc.validation),
+    }
+
+
+def _validation(validation: Validation | None) -> Data:
+    return {
+        "gum_validated": validation and validation.validated,
+        "validation": validation and _picked(validation, "delta d_low d_high"),
     }
 
 

@@ -9,6 +9,7 @@ from mugui.evaluation.bayes_summary import SENSITIVITY_HEADINGS, bayes_lines, se
 from mugui.evaluation.evaluate import METHODS, Evaluation, PointEvaluation, Result
 from mugui.evaluation.stages import overall_text
 from mugui.evaluation.study_summaries import conclusion, study_heading, study_lines
+from mugui.evaluation.verdict_on_gum import verdict_on_gum
 from mugui.methods.gum import GumResult
 from mugui.preparation.studies import Study
 from mugui.text.numbers import brief, to_precision_of
@@ -91,10 +92,12 @@ def _result(result: Result, point: PointEvaluation, methods: Collection[str]) ->
         yield from columns(summaries.gum_lines(result.gum, unit))
         if result.measurand.target:
             yield from paragraph(conclusions.of_target(result.measurand, result.gum))
+    if result.convolution and "convolution" in (*methods, result.measurand.method):
+        yield from ("", f"{name}: convolution", *columns(summaries.sampled_lines(result.convolution, unit)))
+        yield from paragraph(verdict_on_gum(result, "convolution"))
     if result.mc and "mc" in methods:
         yield from ("", f"{name}: Monte Carlo", *columns(summaries.monte_carlo_lines(result.mc, unit)))
-        if result.mc.validation:
-            yield from paragraph(result.mc.validation.in_words(unit, result.measurand.method))
+        yield from paragraph(verdict_on_gum(result, "mc"))
     if result.bayes and point.bayes:
         prior_unit = point.results[point.bayes.plan.result].measurand.unit
         yield from ("", f"{name}: Bayesian", *columns(bayes_lines(result, result.bayes, point.bayes, prior_unit)), "")

@@ -42,7 +42,7 @@ class ArrayProgram:
     def run(self, supply: Callable[[int], Operand], pool: Pool) -> list[Array]:
         """The outputs, NaN or infinite where undefined.
 
-        `supply` is asked once for each input, when it is first needed, and its array is overwritten.
+        `supply` is asked once for each input, when it is first needed, and its array is overwritten if it can be.
         """
         run = _Run(self._uses.copy(), supply, pool)
         with np.errstate(all="ignore"):
@@ -77,7 +77,8 @@ class _Run:
         """The slot's value, and its array if this was the last use."""
         value = self._values[slot] if slot in self._values else self._values.setdefault(slot, self._supply(slot))
         self._uses[slot] -= 1
-        return value, value if isinstance(value, np.ndarray) and not self._uses[slot] else None
+        is_spent = isinstance(value, np.ndarray) and not self._uses[slot] and value.flags.writeable
+        return value, value if is_spent and isinstance(value, np.ndarray) else None
 
     def _apply(self, step: Step) -> Operand:
         operation = OPERATIONS[step.operation]

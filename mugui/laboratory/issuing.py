@@ -7,17 +7,15 @@ and no counter, no number is taken without its record, and whoever loses makes t
 import contextlib
 import datetime
 import time
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from mugui.certificate.export import content_of
-from mugui.certificate.issue import Issue, evaluate_for_issue, included, prepare_issue, within
+from mugui.certificate.issue import Evaluator, Issue, evaluate_for_issue, included, prepare_issue, within
 from mugui.document import file
 from mugui.document.budget import Budget
 from mugui.document.named_files import moved
 from mugui.document.views import Contents, Details
-from mugui.evaluation.evaluate import Evaluation
 from mugui.files import STAGING, remove_staged, write_folder
 from mugui.laboratory import manifest
 from mugui.laboratory.catalogue import USED, names_in_use, read_catalogue, record_of
@@ -53,7 +51,7 @@ def issue_certificate(
     budget: Budget,
     sampling: Sampling,
     monitor: Monitor = UNWATCHED,
-    evaluated: Callable[[Budget, Sampling, Monitor], Evaluation] = evaluate_for_issue,
+    evaluated: Evaluator = evaluate_for_issue,
 ) -> Issued:
     with within(folder.details.name, ()):
         laboratory = load_laboratory(folder.reached())
@@ -117,10 +115,10 @@ def _settings(sampling: Sampling) -> dict[str, object]:
     return {key: value for key, value in asdict(sampling).items() if key in ("trials", "seed", "digits")}
 
 
-def _again(issue: Issue) -> Callable[[Budget, Sampling, Monitor], Evaluation]:
+def _again(issue: Issue) -> Evaluator:
     """Another number changes no figure."""
     evaluations = iter(issue.evaluations)
-    return lambda budget, _sampling, _monitor: replace(next(evaluations), budget=budget.for_customer)
+    return lambda budget, *_: replace(next(evaluations), budget=budget.for_customer)
 
 
 def _check_amendment(folder: Folder, budget: Budget) -> None:

@@ -21,7 +21,7 @@ from mugui.preparation.preparer import PreparedPoint
 from mugui.problems import Notice, listed, refuse
 from mugui.text.numbers import brief
 
-_ADVICE = "State the Monte Carlo result."
+TO_MONTE_CARLO = "State the Monte Carlo result."
 _NONLINEAR = 0.05
 _DOMINANT = 0.3
 """EA-4/02 S9.14: one term dominates where the others together are under this share of it."""
@@ -68,6 +68,8 @@ class GumResult:
     terms: Sequence[Term]
     is_misleading: bool
     """Whether first order leaves out so much of the uncertainty that this result should not be issued."""
+    contributions: Array = field(compare=False, repr=False)
+    """c·u by the inputs' slots."""
 
     @property
     def distribution(self) -> ScaledT:
@@ -109,7 +111,7 @@ def propagate(point: PreparedPoint) -> GumAnalysis:
         slots = point.slots_used_by(name)
         if wild := [point.inputs[slot].name for slot in slots if math.isinf(point.inputs[slot].u)]:
             text = f"There is no GUM result for {name}: {listed(wild)} has no finite variance."
-            notices.append(Notice("gum-unavailable", text, name, _ADVICE))
+            notices.append(Notice("gum-unavailable", text, name, TO_MONTE_CARLO))
         else:
             results[name], directions[name] = _Propagation(point, expansion, name, slots, notices).result()
     names = [name for name in results if results[name].u]
@@ -195,7 +197,9 @@ class _Propagation:
         is_flat = not u and bool(bending.inputs)
         misleading = is_flat or bool(bending.singular) or (second_order_u is not None and second_order_u > 2 * u)
         value = self._expansion.values[output] + 0.0
-        result = GumResult(value, u, dof, k, k * u, probability, second_order_u, rows, named_terms, misleading)
+        result = GumResult(
+            value, u, dof, k, k * u, probability, second_order_u, rows, named_terms, misleading, contributions
+        )
         self._qualify(result, bending, contributions)
         return result, contributions / (u or 1)
 
@@ -290,12 +294,14 @@ class _Propagation:
             where = (
                 f"'{bending.singular}' has no derivative at" if bending.singular else f"'{bending.corner}' turns near"
             )
-            self._notice("nonlinear", f"In the model of {name}, {where} the estimates, so u misleads.", _ADVICE)
+            self._notice("nonlinear", f"In the model of {name}, {where} the estimates, so u misleads.", TO_MONTE_CARLO)
         elif second is None or abs(second - u) > _NONLINEAR * u:
             change = "fail" if second is None else f"change u from {brief(u, 3)} to {brief(second, 3)}{unit}"
-            self._notice("nonlinear", f"The model of {name} is not linear: second-order terms {change}.", _ADVICE)
+            self._notice(
+                "nonlinear", f"The model of {name} is not linear: second-order terms {change}.", TO_MONTE_CARLO
+            )
         elif not u and any(self._u[slot] for slot in bending.inputs):
-            self._notice("nonlinear", f"The model of {name} is flat at the estimates, so u is 0.", _ADVICE)
+            self._notice("nonlinear", f"The model of {name} is flat at the estimates, so u is 0.", TO_MONTE_CARLO)
         wanted = self._point.coverage.probability
         if result.probability < wanted - 0.01:
             self._notice(
@@ -313,7 +319,7 @@ class _Propagation:
                     "dominant-term",
                     f"{each.name} ({each.family.name}) carries nearly all the uncertainty of {name}, so the result "
                     f"is not normal and k = {result.k:.2f} misleads.",
-                    _ADVICE,
+                    "State the exact interval, by convolution.",
                 )
 
     def _notice(self, code: str, text: str, advice: str = "") -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from mugui.arrays import Array
 
 Interval = tuple[float, float]
-_WITHIN_ONE_SIGMA = 0.6826894921370859
+WITHIN_ONE_SIGMA = 0.6826894921370859
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Tabulated:
 
     def median_and_spread(self) -> tuple[float, float]:
         """The median and half the central 68.27 % interval, which stand in where there are no moments."""
-        low, high = self.symmetric(_WITHIN_ONE_SIGMA)
+        low, high = self.symmetric(WITHIN_ONE_SIGMA)
         return float(self.quantile(np.array(0.5))), (high - low) / 2
 
     def histogram(self, low: float, high: float, bins: int = 120) -> tuple[Array, Array]:

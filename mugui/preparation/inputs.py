@@ -123,6 +123,11 @@ class Inputs(Shared):
             self._largest[name] = max(estimates)
         return self._largest[name]
 
+    @property
+    def surveyed(self) -> dict[str, float]:
+        """What `largest` has given so far."""
+        return dict(self._largest)
+
     @cached_property
     def _survey(self) -> "Inputs":
         return self if self.is_survey else Inputs(self.budget, is_survey=True)

@@ -14,7 +14,7 @@ from mugui.preparation.scope import Scope
 from mugui.preparation.tolerances import Tolerance, tolerance_of
 from mugui.problems import TextError, refuse, suggestion
 
-STATED_METHODS = ("gum", "mc", "bayes")
+STATED_METHODS = ("gum", "convolution", "mc", "bayes")
 INTERVALS = ("symmetric", "shortest")
 ROUNDINGS = ("nearest", "up", "five-percent")
 DEFAULT_PROBABILITY = 0.9545

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from mugui.preparation.findings import Findings, findings_at
 from mugui.preparation.inputs import Input, Inputs, PointInputs
 from mugui.preparation.measurands import Coverage, Measurand, coverage_of, measurand_of
 from mugui.preparation.model import Compiled, Model, Models
+from mugui.preparation.reliance import Reliance, unaffected
 from mugui.preparation.scope import Printed
 from mugui.preparation.setup import layer_problems, procedure_problems
 from mugui.preparation.studies import Study, all_studies
@@ -61,6 +62,7 @@ class Preparer:
         self._inputs.result_units = lambda index: self._models.at(index)[0].units
         self._inputs.result_temperatures = lambda index: self._models.at(index)[0].temperatures
         self._lock = threading.RLock()
+        self._before: Reliance | None = None
         self._problems = procedure_problems(budget)
         self._coverage: Coverage | None = None
         with cells.collecting(self._problems):
@@ -81,6 +83,26 @@ class Preparer:
     def studies(self, stated_at: Callable[[int], Mapping[str, Printed]]) -> list[Study]:
         with self._lock:
             return self._inputs.with_results(stated_at, lambda: list(all_studies(self._inputs)))
+
+    def unaffected_since(self, before: Reliance) -> list[int]:
+        """The points that need not be worked out again. What they relied on is taken over."""
+        # Apart from this preparation, since a figure that cannot be had yet would stay a fault.
+        if kept := unaffected(before, Inputs(self.budget), self._common):
+            self._before = before
+        return kept
+
+    def reliance(self) -> Reliance:
+        """Once the points have been worked out."""
+        inputs, before = self._inputs, self._before or Reliance(self.budget, None, {}, frozenset(), {})
+        loans = {**before.loans, **{i: {**before.loans.get(i, {}), **own} for i, own in inputs.loans.items()}}
+        largest = {**before.largest, **inputs.surveyed}
+        return Reliance(self.budget, self._common, largest, before.across | inputs.across, loans)
+
+    @property
+    def _common(self) -> Hashable:
+        budget = self.budget
+        replaced = budget.assigned_at_points, budget.read_at_points, budget.with_sensitivity
+        return tuple(self._problems), tuple(self._standard_notices), replaced
 
     def scope(self, index: int, stated_at: Callable[[int], Mapping[str, Printed]]) -> PointInputs:
         """A point's names, for one thread that goes through an evaluated budget's formulas again."""

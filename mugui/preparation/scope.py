@@ -31,6 +31,8 @@ from mugui.problems import BudgetError, Notice, Place, TextError, listed, refuse
 
 T = TypeVar("T")
 _LONGEST_CHAIN = 100
+Loan = tuple[Callable[[Names], Figure], list[Any] | None]
+"""How a point's figure was worked out for another point, and what it came to."""
 
 
 class NotStatedYet(Exception):
@@ -54,6 +56,8 @@ class Shared:
         """The figures that are being worked out, each for the one before it."""
         self.once: dict[Hashable, Any] = {}
         self.tables: dict[str, LookupTable] = {}
+        self.across: set[str] = set()
+        self.loans: dict[int, dict[Hashable, Loan]] = {}
         self.stated_at: Callable[[int], Mapping[str, Printed]] | None = None
         """None while inputs and limits are worked out, since those cannot depend on a result."""
         self.result_units: Callable[[int], Mapping[str, str]] = lambda _: {}
@@ -271,6 +275,7 @@ class Scope(Names):
 
     def neighbours(self, which: slice) -> list[Names]:
         section, is_as_left = self._group
+        self.shared.across.add(section)
         if is_as_left and (fault := self.shared.misrepeated.get(section)):
             raise TextError(f"This goes across the section, which is repeated whole. {fault}")
         indices = self.shared.groups[self._group]
@@ -280,6 +285,12 @@ class Scope(Names):
                 f"This needs the point {scopes[0].point.label or scopes[0].index + 1}, which has no readings."
             )
         return [scope for scope in scopes if not scope.point.has_no_result]
+
+    def lend(self, key: Hashable, work: Callable[[Names], Figure]) -> Figure:
+        loans = self.shared.loans.setdefault(self.index, {})
+        loans[key] = work, None
+        loans[key] = work, as_list(found := work(self))
+        return found
 
     def once(self, key: Hashable, work: Callable[[], Figure]) -> Figure:
         found = self.shared.once

@@ -56,7 +56,8 @@ class Study:
             return ""
         below = (self.entry.x_unit if self.entry.kind == CURVE else "d") if figure.per_x else ""
         below = f"({below})" if not below.isalpha() and below else below
-        return f"{self.unit or '1'}/{below}{f'^{figure.per_x}' * (figure.per_x > 1)}" if below else self.unit
+        above, power = f"({self.unit})" if "/" in self.unit else self.unit or "1", figure.per_x
+        return f"{above}/{below}{['', '', '²', '³'][power] if power < 4 else f'^{power}'}" if below else self.unit
 
 
 def study_at(scope: Scope, name: str) -> Study:

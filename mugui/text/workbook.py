@@ -16,6 +16,7 @@ from mugui.progress import UNWATCHED, Cancelled, Monitor
 
 _OLD_OR_ENCRYPTED = bytes.fromhex("d0cf11e0")
 _RELATIONSHIP = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
+_TEXT = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}t"
 _STRICT = re.compile(rb"""(?<=["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
 _ESCAPES = re.compile("(?:_x[0-9A-Fa-f]{4}_)+")
 
@@ -99,7 +100,7 @@ def parts_of(package: zipfile.ZipFile) -> dict[str, bytes]:
 
 def packed(parts: Mapping[str, bytes]) -> bytes:
     output = io.BytesIO()
-    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as package:
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as package:
         for name, content in parts.items():
             package.writestr(name, content)
     return output.getvalue()
@@ -118,7 +119,9 @@ def sheet_paths(package: zipfile.ZipFile) -> dict[str, str]:
     return {name: posixpath.normpath(path).lstrip("/") for name, path in paths.items()}
 
 
-def read_sheets(content: bytes, only: Collection[str] | None = None, monitor: Monitor = UNWATCHED) -> list[SheetCells]:
+def read_sheets(
+    content: bytes, only: Collection[str] | None = None, monitor: Monitor = UNWATCHED, with_hidden: bool = True
+) -> list[SheetCells]:
     from openpyxl import load_workbook
 
     content = _ordinary(content)
@@ -128,7 +131,7 @@ def read_sheets(content: bytes, only: Collection[str] | None = None, monitor: Mo
         return [
             SheetCells(sheet.title, sheet.sheet_state == "visible", dict(_cells(book, sheet, monitor)))
             for sheet in book.worksheets
-            if only is None or sheet.title in only
+            if (only is None or sheet.title in only) and (with_hidden or sheet.sheet_state == "visible")
         ]
 
 
@@ -137,22 +140,36 @@ def _cells(book: Any, sheet: Any, monitor: Monitor) -> Iterator[tuple[tuple[int,
 
     Its public reader gives a formula or its value but not both, and pads a sheet out to its farthest cell.
     """
+    from xml.etree import ElementTree
+
+    from defusedxml.ElementTree import iterparse
     from openpyxl.cell.read_only import ReadOnlyCell
-    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+    from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, WorkSheetParser
 
     class Parser(WorkSheetParser):
         def parse_cell(self, element: Any) -> Any:
+            if len(element) == 1 == len(inline := element[0]) and inline[0].tag == _TEXT:  # openpyxl is slow at these.
+                text = inline[0].text or ""
+                element.remove(inline)
+                return super().parse_cell(element) | {"value": text, "data_type": "s"}, ""
             formula, cell = element.find(FORMULA_TAG), super().parse_cell(element)
             if formula is not None and cell["value"] is None and element.get("t") == "str":
                 cell["value"] = ""
             return cell, "" if formula is None else f"={formula.text or ''}"
 
     formats: dict[int, str] = {}
+    # Entities are declared before the first element. Past that, the plain parser is as safe, and three times as quick.
+    with sheet._get_source() as source:
+        next(iterparse(source, ("start",)))
     with sheet._get_source() as source:
         parser = Parser(source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats)
-        rows: Any = parser.parse()
-        for _, row in rows:
+        elements: Any = ElementTree.iterparse(source)
+        for _, element in elements:
+            if element.tag != ROW_TAG:
+                continue
             monitor.check()
+            row: Any = parser.parse_row(element)[1]
+            element.clear()
             for cell, formula in row:
                 if cell["value"] is not None or formula:
                     if (style := cell["style_id"]) not in formats:

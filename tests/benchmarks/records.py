@@ -10,7 +10,7 @@ from mugui.laboratory import manifest
 from mugui.laboratory.catalogue import read_catalogue
 from mugui.laboratory.folder import folder_at
 from mugui.laboratory.listing import Search
-from tests.benchmarks.timing import python
+from tests.benchmarks.timing import on_a_screen, python
 from tests.support import JOB_SAMPLES
 
 _COUNT = 20_000
@@ -40,6 +40,7 @@ window.close()
 
 def main():
     sample = manifest.read_manifest(JOB_SAMPLES.parent / "laboratory-folder-1/issued/EX-2026-0042")
+    on_a_screen()
     with tempfile.TemporaryDirectory() as home:
         os.environ["MUGUI_HOME"] = home
         folder = folder_at(Path(home)).make()

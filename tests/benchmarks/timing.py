@@ -1,5 +1,6 @@
 """Timing rivals in turn, so that a busy moment on the machine hits them all."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -24,3 +25,9 @@ def python(*arguments):
 
 def show(label, seconds, more=""):
     print(f"{label}: " + ", ".join(f"{name} {each:.3g} s" for name, each in seconds.items()) + more, flush=True)
+
+
+def on_a_screen():
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    print(f"On {os.environ.get('QT_QPA_PLATFORM', 'the screen')}.")

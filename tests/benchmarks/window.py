@@ -10,7 +10,7 @@ from pathlib import Path
 
 from mugui.document import file
 from tests.benchmarks import budgets, peers
-from tests.benchmarks.timing import interleaved, python, show
+from tests.benchmarks.timing import interleaved, on_a_screen, python, show
 from tests.support import EXAMPLES
 
 _UNTIL_USABLE = """
@@ -25,9 +25,7 @@ main([])
 
 def _prepare():
     os.environ["MUGUI_HOME"] = tempfile.mkdtemp()
-    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    print(f"On {os.environ.get('QT_QPA_PLATFORM', 'the screen')}.")
+    on_a_screen()
 
 
 def start():

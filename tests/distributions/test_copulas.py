@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from mugui.distributions.copulas import Elliptical, from_ranks
-from mugui.methods.montecarlo.sampling import InputSampler, generator_for
+from mugui.methods.montecarlo.sampling import InputSampler
 from mugui.preparation.preparer import prepare
 from tests.support import bounded, budget_of, by_monte_carlo, normal, refusal
 
@@ -19,7 +19,7 @@ def pair(first="a", second="b", **keys):
 
 def draws(correlations, count=40_000):
     point = prepare(budget_of("y = a + b + c", INPUTS, correlations=correlations))
-    return InputSampler(point).draw([0, 1, 2], generator_for(1), count)
+    return InputSampler(point).draw([0, 1, 2], (1,), count)
 
 
 @pytest.mark.parametrize("measure", ["kendall", "spearman"])

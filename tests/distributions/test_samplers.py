@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from mugui.distributions.base import uniform
 from mugui.distributions.families.u_shaped import UShaped
 from mugui.distributions.student import ScaledT, coverage_factor, coverage_probability
 from mugui.distributions.ziggurat import ziggurat
@@ -49,7 +50,7 @@ def test_the_layers_have_equal_areas_and_cover_the_density(nu):
 def test_the_u_shape_is_the_sine_of_a_uniform_angle():
     out = np.empty(100_000)
     UShaped(0.0, 1.0).sample(generator_for(1), out)
-    assert out == pytest.approx(np.sin(math.pi * (generator_for(1).random(len(out)) - 0.5)), abs=2e-15, rel=0)
+    assert out == pytest.approx(np.sin(uniform(generator_for(1), out.copy(), math.pi / 2)), abs=2e-15, rel=0)
 
 
 @pytest.mark.parametrize("probability", [0.5, 0.6827, 0.95, 0.9545, 0.99, 0.9999])

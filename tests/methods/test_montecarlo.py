@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from mugui.evaluation.verdict_on_gum import verdict_on_gum
+from mugui.methods.montecarlo.blocks import Sieve
 from mugui.methods.montecarlo.results import Sampling
 from mugui.methods.montecarlo.run import simulate
-from mugui.methods.montecarlo.sampling import InputSampler, generator_for
-from mugui.methods.montecarlo.tally import Tally, grid_from, summarise
-from mugui.methods.montecarlo.validation import numerical_tolerance
+from mugui.methods.montecarlo.sampling import InputSampler
+from mugui.methods.montecarlo.tally import Tally
+from mugui.methods.validation import numerical_tolerance
 from mugui.preparation.preparer import prepare
 from mugui.progress import Cancelled, Monitor
 from tests.support import bounded, budget_of, by_monte_carlo, codes, correlated, normal, refusal
@@ -20,7 +22,7 @@ EXPONENTIAL = {"distribution": "exponential", "value": 1}
 
 def drawn(a, b, r):
     point = prepare(budget_of("y = a + b", {"a": a, "b": b}, correlations=[correlated(r)]))
-    return point, InputSampler(point).draw([0, 1], generator_for(1), 200_000)
+    return point, InputSampler(point).draw([0, 1], (1,), 200_000)
 
 
 @pytest.mark.parametrize(
@@ -76,13 +78,22 @@ def test_figures_depend_on_the_seed_and_not_on_the_threads(trials):
     assert one == five and one.u != other.u
 
 
-@pytest.mark.parametrize(("count", "probability"), [(100, 0.95), (20_011, 0.9545), (30_000, 0.5), (50_000, 0.999)])
-def test_intervals_are_the_order_statistics_of_7_7(count, probability):
-    trials = np.random.default_rng(count).gamma(3, size=count)
-    tally = Tally(grid_from(np.sort(trials[:4000])), probability)
-    for block in np.split(trials, range(4000, count, 4000)):
-        tally.add(summarise(np.sort(block), len(block), tally.grid, probability))
-    y, q = np.sort(trials), int(probability * count + 0.5)
+@pytest.mark.parametrize("shape", [3, 0.05])
+@pytest.mark.parametrize("size", [4000, 40_000])
+@pytest.mark.parametrize(("count", "probability"), [(100, 0.95), (120_011, 0.9545), (90_000, 0.5), (150_000, 0.999)])
+def test_intervals_are_the_order_statistics_of_7_7(count, probability, size, shape):
+    trials = np.random.default_rng(count).gamma(shape, size=count + 1)
+    trials[-50] = math.nan
+    sieve = Sieve(trials[:size], probability)
+    tally = Tally(sieve.grid, probability)
+    for block in np.split(trials, range(size, count, size)):
+        tally.add(sieve.summary(block.copy()))
+    y, q = np.sort(trials)[:-1], int(probability * count + 0.5)
+    table = tally.table()
+    assert (table.values[0], table.values[-1], tally.undefined) == (y[0], y[-1], 1)
+    assert table.probabilities[1:] == pytest.approx(
+        np.searchsorted(y, table.values[1:], "right") / count, abs=1.1 / count
+    )
     r, best = math.ceil((count - q) / 2), np.argmin(y[q:] - y[:-q])
     assert tally.intervals() == ((y[r - 1], y[r + q - 1]), (y[best], y[best + q]))
     assert (tally.mean, tally.sd) == pytest.approx((y.mean(), y.std(ddof=1)), rel=1e-12)
@@ -99,10 +110,11 @@ def test_an_adaptive_run_meets_its_tolerance_or_says_so():
 def test_clause_8():
     assert [numerical_tolerance(u, 2) for u in (0.00035, 0.0996, 32)] == [5e-6, 0.005, 0.5]
     assert by_monte_carlo(budget_of("y = x", {"x": normal()})).results["y"].mc.validation.validated
-    verdict = by_monte_carlo(budget_of("y = x", {"x": bounded()}, coverage={"k": 2})).results["y"].mc.validation
+    result = by_monte_carlo(budget_of("y = x", {"x": bounded()}, coverage={"k": 2})).results["y"]
+    verdict = result.mc.validation
     assert (verdict.d_low, verdict.d_high) == pytest.approx([2 / math.sqrt(3) - 0.9545] * 2, abs=0.003)
-    assert verdict.delta == 0.005 and "not validated" in verdict.in_words("", "mc")
-    assert ["State the" in verdict.in_words("", method) for method in ("gum", "mc")] == [True, False]
+    assert verdict.delta == 0.005 and "not validated" in verdict_on_gum(result, "mc")
+    assert ["State the" in verdict_on_gum(result.stated_by(method), "mc") for method in ("gum", "mc")] == [True, False]
 
 
 @pytest.mark.parametrize(

@@ -175,11 +175,10 @@ def _record(evaluations: Sequence[Evaluation], words: Wording) -> Section:
     counts = [result.mc.trials for point in points for result in point.results.values() if result.mc]
     low, high = min(counts, default=0), max(counts, default=0)
     trials = str(low) if low == high else words("record.range", low=low, high=high)
-    texts = {
-        "program": f"mugui {__version__}",
-        "seed": str(sampling.seed),
-        "trials": trials if sampling.trials else words("record.adaptive", trials=trials, digits=sampling.digits),
-    }
+    texts = {"program": f"mugui {__version__}"}
+    if counts:
+        adaptive = words("record.adaptive", trials=trials, digits=sampling.digits)
+        texts |= {"seed": str(sampling.seed), "trials": trials if sampling.trials else adaptive}
     entries = [Entry(key, words(f"record.{key}"), text) for key, text in texts.items()]
     for number, (evaluation, name) in enumerate(zip(evaluations, titles(evaluations), strict=True), 1):
         text = "\n".join(filter(None, (name, digest(evaluation.budget))))

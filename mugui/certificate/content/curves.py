@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from mugui.certificate.content.blocks import Block, Column, Paragraph, Row, TextTable
+from mugui.certificate.content.blocks import Block, Column, Figure, Paragraph, Row, TextTable
 from mugui.certificate.content.results import cell_of, heading_with_unit
 from mugui.certificate.content.stated import under, was_adjusted
 from mugui.certificate.content.study_plots import study_plots
@@ -63,8 +63,8 @@ def curve_blocks(study: Study, curve: Curve, heading: str, coverage: Coverage, w
             Row(
                 {
                     "name": f"a{power}",
-                    "coefficient": cell_of(figures[0], words),
-                    "u": cell_of(figures[1], words),
+                    "coefficient": _with_exponent(figures[0], words),
+                    "u": _with_exponent(figures[1], words),
                     "unit": unit_text(study, value),
                 }
             )
@@ -72,6 +72,13 @@ def curve_blocks(study: Study, curve: Curve, heading: str, coverage: Coverage, w
     columns = [Column(key, words(f"curve.{key}"), key != "name") for key in ("name", "coefficient", "u")]
     yield TextTable(heading, (*columns, Column("unit", words("columns.unit"), False)), tuple(rows), note)
     yield from _values(study, curve, (x_title, y_title), coverage, words)
+
+
+def _with_exponent(value: Decimal, words: Wording) -> Figure | str:
+    """Where its zeros would have to be counted."""
+    if not value or value.adjusted() > -5:
+        return cell_of(value, words)
+    return Figure(value, f"{value:e}".replace(".", words("formats.decimal_sign")))
 
 
 def _last_digit(curve: Curve, power: int) -> Decimal:
@@ -94,7 +101,7 @@ def _values(study: Study, curve: Curve, titles: tuple[str, str], coverage: Cover
         figures = {"x": decimal(at) + 0, "y": round_like(value, expanded := round_uncertainty(k * u)), "U": expanded}
         rows.append(Row({key: cell_of(figure, words) for key, figure in figures.items()}))
     units = printed_unit(study.entry.x_unit), printed_unit(study.unit), uncertainty_unit(study.unit)
-    headings = zip(("x", "y", "U"), (*titles, words("columns.U")), units, strict=True)
+    headings = zip(("x", "y", "U"), (*titles, words("curve.U")), units, strict=True)
     columns = tuple(Column(key, heading_with_unit(title, unit, words), True) for key, title, unit in headings)
     probability = words.number(Decimal(percent(coverage_probability(k, curve.dof))))
     note = words(

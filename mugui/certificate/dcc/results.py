@@ -28,7 +28,7 @@ VERDICTS = {
 _LIMITS = {"lower_limit": "basic_toleranceLimitLower", "upper_limit": "basic_toleranceLimitUpper"}
 _LIMITS |= {"lower_acceptance": "basic_acceptanceLimitLower", "upper_acceptance": "basic_acceptanceLimitUpper"}
 _STATUS = {"as-found": "beforeAdjustment", "as-left": "afterAdjustment"}
-_DISTRIBUTIONS = {"normal": "normal", "mc": "Monte Carlo", "bayes": "Bayesian posterior"}
+_DISTRIBUTIONS = {"normal": "normal", "convolution": "convolution", "mc": "Monte Carlo", "bayes": "Bayesian posterior"}
 
 
 def units_of(each: Stated) -> dict[tuple[str, str], str]:

@@ -26,6 +26,7 @@ from mugui.certificate.content.blocks import (
     Verdict,
 )
 from mugui.certificate.content.wording import Wording, chained
+from mugui.certificate.excel.cells import Formula
 from mugui.certificate.excel.charts import MOST_CHARTS, Charts, Curve
 from mugui.certificate.excel.sheet import (
     ACCENT,
@@ -42,7 +43,6 @@ from mugui.certificate.excel.sheet import (
     Row,
     Sheet,
     Style,
-    TextFormula,
     page_width,
 )
 from mugui.certificate.excel.text import visible, width_of
@@ -155,7 +155,7 @@ class _Writer:
             self._sheet.beside(
                 1,
                 Cell(
-                    TextFormula(
+                    Formula(
                         f'IF(SUMPRODUCT(LEN({column}2:{column}{self._sheet.next_row}))>0,{_quoted(warning)},"")', ""
                     ),
                     Style(bold=True, colour=RED, size=9),
@@ -236,7 +236,7 @@ class _Writer:
                 sheet.footnote(footnote)
             if cells := [self._differs[id(each)] for each in content.statements if id(each) in self._differs]:
                 formula = f'IF(IFERROR({"+".join(cells)},1)>0,{_quoted("◄ " + self._certificate.remarks[0])},"")'
-                sheet.beside(sheet.next_row - 1, Cell(TextFormula(formula, ""), Style(size=8, bold=True, colour=RED)))
+                sheet.beside(sheet.next_row - 1, Cell(Formula(formula, ""), Style(size=8, bold=True, colour=RED)))
                 self._flags += cells
         for row in note:
             sheet.add(row)

@@ -22,6 +22,7 @@ from mugui.certificate.excel.charts import Curve
 from mugui.certificate.excel.sheet import ACCENT, COLUMN_HEADING, TABLE, Cell, Row
 from mugui.evaluation import summaries
 from mugui.evaluation.evaluate import PointEvaluation, Result
+from mugui.evaluation.verdict_on_gum import verdict_on_gum
 from mugui.expressions.units import printed_unit
 from mugui.methods.montecarlo.results import MonteCarloResult
 from mugui.progress import Monitor
@@ -53,7 +54,7 @@ def _figures(result: Result, mc: MonteCarloResult, words: Wording) -> list[Row]:
     for pair in zip_longest(summaries.monte_carlo_lines(mc, unit), gum, fillvalue=("", "")):
         rows.append([cell for name, text in pair for cell in (Cell(name, FIGURE_LABEL), Cell(text, TABLE))])
     if mc.validation:
-        rows.append([Cell(mc.validation.in_words(unit, result.measurand.method), replace(TABLE, rule=""), 0)])
+        rows.append([Cell(verdict_on_gum(result, "mc"), replace(TABLE, rule=""), 0)])
     return rows
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from openpyxl.formula.tokenizer import TokenizerError
 from openpyxl.utils.cell import range_boundaries
 
-from mugui.certificate.excel.sheet import INFINITY
+from mugui.certificate.excel.cells import INFINITY
 from mugui.certificate.record import Cells
 from mugui.certificate.template.moving import make_explicit
 from mugui.certificate.template.package import MAIN, Package

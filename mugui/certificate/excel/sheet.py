@@ -2,28 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, Literal
 
 from openpyxl import Workbook
-from openpyxl.cell.rich_text import CellRichText, TextBlock
-from openpyxl.cell.text import InlineFont
-from openpyxl.styles import Alignment, Border, Color, Font, PatternFill, Side
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.utils.indexed_list import IndexedList
-from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.worksheet import Worksheet
 
 from mugui.certificate.content.blocks import Certificate
 from mugui.certificate.content.wording import Bilingual
-from mugui.certificate.excel.text import escaped, for_margin, visible, wrapped
+from mugui.certificate.excel.cells import Formula, Run, cells_in
+from mugui.certificate.excel.text import for_margin, visible, wrapped
 from mugui.certificate.fitting import PADDING as PADDING
 from mugui.problems import refuse
 
 INK, ACCENT, GREY, RED, BLUE = "000000", "1F3A5F", "555555", "B00020", "0033CC"
-INFINITY = "∞"
 _LIGHTER = "6B6B6B"
 
 PAPERS = {"A4": (9, 595.0, 842.0), "Letter": (1, 612.0, 792.0)}
@@ -71,24 +69,8 @@ COMPUTED = replace(TABLE, across="right")
 
 
 @dataclass(frozen=True)
-class Formula:
-    text: str
-    """Without the = sign."""
-    result: float
-    """For programs that show a workbook without calculating it."""
-
-
-@dataclass(frozen=True)
-class TextFormula:
-    """One that gives words, such as a verdict."""
-
-    text: str
-    result: str
-
-
-@dataclass(frozen=True)
 class Cell:
-    content: str | float | Formula | TextFormula = ""
+    content: str | float | Formula = ""
     style: Style = BODY
     span: int = 1
     """0 reaches to the last column."""
@@ -118,9 +100,8 @@ class Sheet:
         self.worksheet = worksheet
         self.widths = widths
         self.next_row = 1
-        self.results: dict[str, float | str] = {}
-        """Of the formulas, by their cells."""
-        self._styles: dict[Style, Any] = {}
+        self._cells = cells_in(worksheet)
+        self._styles: dict[Style, int] = {}
         self._used = 0.0
         self._footnotes: list[Row] = []
         self._numbering = for_margin(certificate.page_numbering)
@@ -215,7 +196,7 @@ class Sheet:
     def _advance(self, height: float) -> None:
         if self.next_row > _MOST_ROWS:
             raise refuse((), f"The sheet '{self.worksheet.title}' would pass Excel's limit of {_MOST_ROWS:,} rows.")
-        self.worksheet.row_dimensions[self.next_row].height = height
+        self._cells.heights[self.next_row] = height
         self._used += height
         self.next_row += 1
 
@@ -230,7 +211,7 @@ class Sheet:
     def _pieces(self, row: Row, spills: bool = True) -> list[tuple[Row, float]]:
         """The row with its height; several where the text is too long for one."""
         texts = {
-            index: wrapped(visible(cell.content), sum(self.widths[first - 1 : last]) - PADDING, _size(cell.style))
+            index: list(_lines(cell.content, sum(self.widths[first - 1 : last]) - PADDING, _size(cell.style)))
             for index, (first, last, cell) in enumerate(self._placed(row))
             if isinstance(cell.content, str) and cell.content
         }
@@ -243,8 +224,8 @@ class Sheet:
             for index, cell in enumerate(row):
                 lines = texts.get(index, [])[start : start + _MOST_LINES]
                 text = "".join(lines).removesuffix("\n")
-                text = cell.content if isinstance(cell.content, Bilingual) and text == cell.content else text
-                cells.append(replace(cell, content=text) if index in texts or start else cell)
+                is_whole = not start and (index not in texts or text == cell.content)
+                cells.append(cell if is_whole else Cell(text, cell.style, cell.span))
                 # Fallback fonts for Chinese and Japanese have taller lines.
                 spacing = 1.5 if max(text, default="") >= "\u2e80" else 1.22
                 height = max(height, max(1, len(lines)) * cell.style.size * spacing + 4)
@@ -252,29 +233,16 @@ class Sheet:
         return pieces
 
     def _write(self, first: int, last: int, cell: Cell) -> None:
-        target: Any = self.worksheet.cell(self.next_row, first)
-        if isinstance(content := cell.content, Formula | TextFormula):
-            target.value = f"={content.text}"
-            self.results[target.coordinate] = content.result
-        elif isinstance(content, str):
-            if isinstance(content, Bilingual) and content.lighter[1]:
-                target.value = _in_two_weights(content, cell.style)
-            elif content:
-                target.value = escaped(content)
-                target.data_type = "s"  # Or '=1+1' would be a formula, and '#N/A' an error.
-        else:
-            target.value = INFINITY if math.isinf(content) else content
-        for column in range(first, (last if cell.style.rule else first) + 1):
-            self._style(self.worksheet.cell(self.next_row, column), cell.style)
+        content, style = cell.content, self._styles.get(cell.style) or self._add_style(cell.style)
+        runs = _in_two_weights(content, cell.style) if isinstance(content, Bilingual) and content.lighter[1] else ()
+        self._cells.put(self.next_row, first, runs or content, style)
+        for column in range(first + 1, last + 1) if cell.style.rule else ():
+            self._cells.put(self.next_row, column, "", style)
         if last > first:
-            # merge_cells compares each range with all before it, which takes minutes for thousands of rows.
-            ranges: Any = self.worksheet.merged_cells.ranges
-            ranges.add(CellRange(min_col=first, max_col=last, min_row=self.next_row, max_row=self.next_row))
+            self._cells.merge(self.next_row, first, last)
 
-    def _style(self, target: Any, style: Style) -> None:
-        if style in self._styles:  # Many times quicker than setting the parts again.
-            target._style = copy(self._styles[style])
-            return
+    def _add_style(self, style: Style) -> int:
+        target: Any = WriteOnlyCell(self.worksheet)
         target.font = Font(name="Arial", size=style.size, bold=style.bold, color=style.colour)
         target.alignment = Alignment(horizontal=style.across, vertical=style.down, wrap_text=True)
         target.number_format = style.number_format
@@ -283,17 +251,18 @@ class Sheet:
         if style.rule or style.edge:
             bottom, left = (Side("thin", color=colour) if colour else None for colour in (style.rule, style.edge))
             target.border = Border(bottom=bottom, left=left)
-        self._styles[style] = copy(target._style)
+        return self._styles.setdefault(style, target.style_id)
 
 
-def _in_two_weights(text: Bilingual, style: Style) -> CellRichText:
-    own, lighter = (
-        InlineFont(rFont="Arial", sz=style.size, b=bold, color=Color(colour))
-        for bold, colour in ((style.bold, style.colour), (False, _LIGHTER))
-    )
-    start, end = text.lighter
-    parts = (own, text[:start]), (lighter, text[start:end]), (own, text[end:])
-    return CellRichText([TextBlock(font, escaped(part)) for font, part in parts if part.strip()])
+def _in_two_weights(text: Bilingual, style: Style) -> tuple[Run, ...]:
+    (start, end), own, lighter = text.lighter, (style.bold, style.colour), (False, _LIGHTER)
+    parts = (text[:start], own), (text[start:end], lighter), (text[end:], own)
+    return tuple(Run(part, style.size, *weight) for part, weight in parts if part.strip())
+
+
+@lru_cache(maxsize=4096)
+def _lines(text: str, width: float, size: float) -> tuple[str, ...]:
+    return tuple(wrapped(visible(text), width, size))
 
 
 def _size(style: Style) -> float:

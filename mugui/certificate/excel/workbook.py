@@ -1,6 +1,5 @@
 """Puts the sheets together, with the notices and the record."""
 
-import io
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,7 +9,7 @@ from mugui.certificate.content.blocks import Certificate, Entry
 from mugui.certificate.content.wording import Wording
 from mugui.certificate.excel.analysis_sheet import AnalysisWriter
 from mugui.certificate.excel.bayes_sheet import write_bayes
-from mugui.certificate.excel.cached import with_results
+from mugui.certificate.excel.cells import saved
 from mugui.certificate.excel.certificate_sheet import entry_row, write_certificate, write_plots
 from mugui.certificate.excel.charts import Charts
 from mugui.certificate.excel.monte_carlo_sheet import write_monte_carlo
@@ -42,7 +41,7 @@ def workbook(issue: Issue, monitor: Monitor) -> bytes:
         if not any(sheet.worksheet is pages[key] for sheet in working.sheets):
             book.remove(pages[key])
     charts = Charts(plot_data)
-    issued = write_certificate(pages["certificate"], certificate, charts, working.differs)
+    write_certificate(pages["certificate"], certificate, charts, working.differs)
     if issue.budget.certificate.template:  # The lab's own sheets take the certificate's place, and have no plots.
         write_plots(book, certificate, charts, words)
     analyses = AnalysisWriter(charts, certificate, words)
@@ -55,10 +54,7 @@ def workbook(issue: Issue, monitor: Monitor) -> bytes:
     _write_record(pages["record"], certificate, words)
 
     monitor.report(3 / 4)
-    package = io.BytesIO()
-    book.save(package)
-    live = [issued, *working.sheets]
-    return with_results(package.getvalue(), {sheet.worksheet.path.lstrip("/"): sheet.results for sheet in live})
+    return saved(book)
 
 
 def _titled(evaluations: Sequence[Evaluation]) -> Sequence[Evaluation]:

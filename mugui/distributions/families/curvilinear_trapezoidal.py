@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mugui.arrays import Array
-from mugui.distributions.base import Distribution, Scaled
+from mugui.distributions.base import Distribution, Scaled, uniform
 from mugui.distributions.families.rectangular import Rectangular
 from mugui.distributions.family import Family, Field, Parameters, limit_forms
 from mugui.distributions.scratch import scratch
@@ -47,11 +47,9 @@ class CurvilinearTrapezoidal(Scaled):
         return np.copysign(size, p - 0.5)
 
     def _sample(self, generator: Generator, out: Array) -> None:
-        generator.random(out=out)
-        out -= 0.5
-        width = generator.random(out=scratch("first", len(out)))
-        width *= 4 * self.d
-        width += 2 - 2 * self.d
+        width = uniform(generator, scratch("first", len(out)), self.d)
+        width += 1
+        uniform(generator, out)
         out *= width
 
 

@@ -20,24 +20,26 @@ class PredictiveRectangular(Scaled):
     """Flat over the readings' range, location ± scale, with tails that fall as a power."""
 
     readings: Array = field(compare=False)
+    count: int
+    """Of the readings, which is all that the shape depends on."""
 
     @property
     def _standard_u(self) -> float:
-        if (n := len(self.readings)) < _FEWEST_FOR_VARIANCE:
+        if (n := self.count) < _FEWEST_FOR_VARIANCE:
             return math.inf
         return math.sqrt((n - 1) / (n + 1) / 3 + 2 * (n * n - n + 2) / ((n + 1) * (n - 2) * (n - 3)))
 
     def _density(self, z: Array) -> Array:
-        n = len(self.readings)
+        n = self.count
         return np.asarray((n - 1) / (n + 1) / 2 * (2 / (1 + np.maximum(np.abs(z), 1.0))) ** n)
 
     def _cdf(self, z: Array) -> Array:
-        n = len(self.readings)
+        n = self.count
         tail = (2 / (1 + np.maximum(np.abs(z), 1.0))) ** (n - 1) / (n + 1)
         return np.where(z < -1, tail, np.where(z > 1, 1 - tail, 0.5 + z * (n - 1) / (n + 1) / 2))
 
     def _quantile(self, p: Array) -> Array:
-        n = len(self.readings)
+        n = self.count
         tail = np.minimum(p, 1 - p) * (n + 1)
         return np.where(tail < 1, np.copysign(2 * tail ** (-1 / (n - 1)) - 1, p - 0.5), (2 * p - 1) * (n + 1) / (n - 1))
 
@@ -45,7 +47,7 @@ class PredictiveRectangular(Scaled):
         if math.isfinite(self.u):
             return []
         text = (
-            f"With {len(self.readings)} readings, {name} has no standard uncertainty, so the GUM method cannot use it. "
+            f"With {self.count} readings, {name} has no standard uncertainty, so the GUM method cannot use it. "
             f"Take at least {_FEWEST_FOR_VARIANCE}, or state the Monte Carlo interval."
         )
         return [Notice("few-readings", text)]
@@ -58,7 +60,7 @@ class PredictiveRectangular(Scaled):
 def build(parameters: Parameters) -> PredictiveRectangular:
     readings = parameters.varying()
     low, high = float(readings.min()), float(readings.max())
-    return PredictiveRectangular(low / 2 + high / 2, high / 2 - low / 2, readings)
+    return PredictiveRectangular(low / 2 + high / 2, high / 2 - low / 2, readings, len(readings))
 
 
 FAMILY = Family(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mugui.arrays import Array
-from mugui.distributions.base import Bounded
+from mugui.distributions.base import Bounded, uniform
 from mugui.distributions.family import Family, Parameters, limit_forms
 
 
@@ -24,10 +24,8 @@ class Rectangular(Bounded):
     def _quantile(self, p: Array) -> Array:
         return 2 * p - 1
 
-    def sample(self, generator: Generator, out: Array) -> None:
-        generator.random(out=out)
-        out *= 2 * self.scale
-        out += self.location - self.scale
+    def _sample(self, generator: Generator, out: Array) -> None:
+        uniform(generator, out)
 
 
 FAMILY = Family(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mugui.arrays import Array
-from mugui.distributions.base import Bounded
+from mugui.distributions.base import Bounded, uniform
 from mugui.distributions.family import Family, Field, Parameters, limit_forms
 from mugui.distributions.scratch import scratch
 
@@ -40,12 +40,8 @@ class Trapezoidal(Bounded):
         return np.asarray(np.copysign(1 - inward, p - 0.5))
 
     def _sample(self, generator: Generator, out: Array) -> None:
-        generator.random(out=out)
-        out *= 1 + self.beta
-        other = generator.random(out=scratch("first", len(out)))
-        other *= 1 - self.beta
-        out += other
-        out -= 1
+        uniform(generator, out, (1 + self.beta) / 2)
+        out += uniform(generator, scratch("first", len(out)), (1 - self.beta) / 2)
 
 
 FAMILY = Family(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mugui.arrays import Array
-from mugui.distributions.base import Bounded
+from mugui.distributions.base import Bounded, uniform
 from mugui.distributions.family import Family, Parameters, limit_forms
 from mugui.distributions.scratch import scratch
 
@@ -29,9 +29,7 @@ class UShaped(Bounded):
 
     def _sample(self, generator: Generator, out: Array) -> None:
         """sin 3θ = 3 sin θ − 4 sin³θ, with sin θ from its series, which within ±π/6 is exact to the last digit."""
-        generator.random(out=out)
-        out -= 0.5
-        out *= math.pi / 3
+        uniform(generator, out, math.pi / 6)
         square, series = np.square(out, out=scratch("first", len(out))), scratch("second", len(out))
         np.multiply(square, _SINE_SERIES[0], out=series)
         for coefficient in _SINE_SERIES[1:]:

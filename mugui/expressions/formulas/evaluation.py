@@ -345,4 +345,8 @@ def _across(node: Across, text: str, which: slice) -> Function:
             names.compiled[node] = compiled(converter.express(measured, node.unit), text, names)
         return numbers(names.compiled[node](Context(names, context.specified)), node.span)
 
-    return lambda context: np.array([x for each in context.names.neighbours(which) for x in as_list(at(each, context))])
+    def run(context: Context) -> Array:
+        work, key = partial(at, context=context), (text, node.span)
+        return np.array([x for each in context.names.neighbours(which) for x in as_list(each.lend(key, work))])
+
+    return run

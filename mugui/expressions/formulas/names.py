@@ -67,6 +67,10 @@ class Names:
         """The points of this section and stage."""
         raise TextError("There are no points to go across.")
 
+    def lend(self, key: Hashable, work: "Callable[[Names], Figure]") -> Figure:
+        """A figure of this point, for another."""
+        return work(self)
+
     def once(self, key: Hashable, work: Callable[[], Figure]) -> Figure:
         """What is the same at all the points of a section and stage."""
         return work()

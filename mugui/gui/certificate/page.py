@@ -189,9 +189,8 @@ class CertificatePage(Page):
         """From the budget as it stands, so that pages which are out of date are never written."""
         budget, sampling, failure = self.session.located_budget, self.session.sampling, "No file was written."
         self._worker.cancel()
-        for issue in attempt(
-            self, "Computing the certificate…", failure, partial(self._press.issue, budget, sampling), budget
-        ):
+        job = partial(self._press.issue, budget, sampling, with_analyses=suffix == export.WITH_ANALYSES)
+        for issue in attempt(self, "Computing the certificate…", failure, job, budget):
             proposal = (self.session.path or preferences.last_folder() / "certificate").with_suffix(suffix)
             if path := choose_target(
                 self, "Export certificate", proposal, f"{export.FORMATS[suffix]} (*{suffix})", (suffix,)

@@ -61,7 +61,7 @@ class Press:
     def proof(self, budget: Budget, sampling: Sampling, monitor: Monitor) -> Proof:
         """Also of a job that is not finished."""
         budget, unread = with_events(budget)
-        issue = self._issue(budget, sampling, monitor)
+        issue = self._issue(budget, sampling, monitor, False)
         document = lay_out(issue.certificate, Monitor(monitor.is_cancelled))
         has_limits = any(row.cells.keys() & LIMITS for table in issue.certificate.results for row in table.rows)
         is_named = any(each.budget.certificate.specification for each in issue.evaluations)
@@ -69,22 +69,23 @@ class Press:
         lacking = list(shortcomings(issue.evaluations, load_wording()))
         return Proof(document, lacking, notices, list(issue.words.asked), issue.words.languages, _amended(budget))
 
-    def issue(self, budget: Budget, sampling: Sampling, monitor: Monitor) -> Issue:
-        issue = self._issue(with_events(budget)[0], sampling, monitor)
+    def issue(self, budget: Budget, sampling: Sampling, monitor: Monitor, with_analyses: bool = False) -> Issue:
+        issue = self._issue(with_events(budget)[0], sampling, monitor, with_analyses)
         issue.evaluations[0].checked()
         return issue
 
-    def _issue(self, budget: Budget, sampling: Sampling, monitor: Monitor) -> Issue:
-        issue = prepare_issue(budget, sampling, monitor, self.evaluated)
+    def _issue(self, budget: Budget, sampling: Sampling, monitor: Monitor, with_analyses: bool) -> Issue:
+        issue = prepare_issue(budget, sampling, monitor, self.evaluated, with_analyses)
         self._kept = list(issue.evaluations)
         return issue
 
-    def evaluated(self, budget: Budget, sampling: Sampling, monitor: Monitor) -> Evaluation:
+    def evaluated(self, budget: Budget, sampling: Sampling, monitor: Monitor, with_analyses: bool) -> Evaluation:
         for kept in self._kept:
             if (
                 kept.settings.sampling == sampling
+                and ("mc" in kept.settings.methods) == with_analyses
                 and kept.budget.results == budget.results
                 and same_basis(kept.budget, budget)
             ):
                 return replace(kept, budget=budget.for_customer)
-        return evaluate_as_far_as_possible(budget, sampling, monitor)
+        return evaluate_as_far_as_possible(budget, sampling, monitor, with_analyses, next(iter(self._kept), None))

@@ -1,13 +1,14 @@
-"""The results at all the points: by the GUM after every edit, and by the slower methods on request."""
+"""The results at all the points: by the GUM and convolution after every edit, and by the slower methods on request."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from mugui.document.budget import Budget
 from mugui.document.differences import same_basis
 from mugui.evaluation.doubts import doubts
-from mugui.evaluation.evaluate import GUM_ONLY, Evaluation, PointEvaluation, Settings, evaluate
+from mugui.evaluation.evaluate import LIVE, Evaluation, PointEvaluation, Settings, evaluate
 from mugui.gui.shell.session import Run, Session
 from mugui.gui.shell.workers import Worker
 from mugui.problems import Place
@@ -17,8 +18,8 @@ _GRACE_MS = 250
 """How long figures that an edit has overtaken may stand, so that the table does not flicker with each key."""
 
 
-def _quickly(budget: Budget, monitor: Monitor) -> tuple[Evaluation, Mapping[Place, str]]:
-    return (evaluation := evaluate(budget, GUM_ONLY, monitor)), doubts(evaluation)
+def _quickly(budget: Budget, earlier: Evaluation | None, monitor: Monitor) -> tuple[Evaluation, Mapping[Place, str]]:
+    return (evaluation := evaluate(budget, LIVE, monitor, earlier)), doubts(evaluation)
 
 
 class AllPoints(QObject):
@@ -62,7 +63,7 @@ class AllPoints(QObject):
             self._choose()
         else:
             self._grace.start()
-            self._quick_worker.start(lambda monitor: _quickly(budget, monitor))
+            self._quick_worker.start(partial(_quickly, budget, self._quick))
 
     def _is_current(self, evaluation: Evaluation | None) -> bool:
         budget = self._session.budget

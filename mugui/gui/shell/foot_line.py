@@ -5,7 +5,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
 from mugui.document.places import problem_text
-from mugui.evaluation.evaluate import METHODS
+from mugui.evaluation.evaluate import METHODS, QUICK
 from mugui.evaluation.summaries import verdict_text
 from mugui.gui.shell.next_step import next_steps
 from mugui.gui.shell.workspace import Host
@@ -99,7 +99,9 @@ class FootLine(QWidget):
         if not (run and stated):
             method = result.measurand.method
             return (
-                "No GUM result: see the notices" if method == "gum" else f"Run {METHODS[method]} for the result",
+                f"No {METHODS[method]} result: see the notices"
+                if method in QUICK
+                else f"Run {METHODS[method]} for the result",
                 colours().muted,
             )
         verdict = f"   {verdict_text(stated.conformity.verdict)}" if stated.conformity else ""

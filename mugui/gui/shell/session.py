@@ -12,7 +12,8 @@ from mugui.document.differences import first_difference, same_basis
 from mugui.document.equations import result_names
 from mugui.document.log import points_read, timestamp
 from mugui.document.named_files import moved
-from mugui.evaluation.evaluate import GUM_ONLY, PointEvaluation, Result, evaluate_point
+from mugui.evaluation.evaluate import LIVE, QUICK, PointEvaluation, Result, evaluate_point
+from mugui.evaluation.verdict_on_gum import verdict_on_gum
 from mugui.gui.shell.workers import Worker
 from mugui.methods.montecarlo.results import Sampling
 from mugui.preparation.preparer import Preparer
@@ -100,7 +101,7 @@ class Session(QObject):
         self.input: str | None = None
         self.sampling = Sampling()
         self.live: Run | None = None
-        """The GUM evaluation of the selected point, which follows every edit."""
+        """The quick methods at the selected point, which follow every edit."""
         self.runs: dict[str, Run] = {}
         """The latest run of each of the slower methods."""
         self._result = ""
@@ -194,7 +195,7 @@ class Session(QObject):
         """The selected result as it would be stated, from a current run of its method."""
         if not (self.live and (live := self.result_in(self.live))):
             return None
-        if (method := live.measurand.method) == "gum":
+        if (method := live.measurand.method) in QUICK:
             return (self.live, live) if live.statement else None
         for run in reversed(self.runs.values()):
             result = self.result_in(run)
@@ -206,7 +207,7 @@ class Session(QObject):
         """What a current Monte Carlo run says of the GUM interval, the same in every panel."""
         for run in reversed(self.runs.values()):
             if (result := self.result_in(run)) and result.mc and result.mc.validation and self.is_current(run):
-                return [result.mc.validation.in_words(result.measurand.unit, result.measurand.method)]
+                return [verdict_on_gum(result, "mc")]
         return []
 
     def record(self, method: str, run: Run) -> None:
@@ -222,7 +223,7 @@ class Session(QObject):
         self.budget, self.result_names = budget, result_names(budget)
         self.runs = {method: run.restated(budget) for method, run in self.runs.items()}
         self.point = point = min(self.point, budget.point_count - 1)
-        self._worker.start(lambda monitor: Run(budget, evaluate_point(Preparer(budget), point, GUM_ONLY, monitor)))
+        self._worker.start(lambda monitor: Run(budget, evaluate_point(Preparer(budget), point, LIVE, monitor)))
         self.changed.emit()
 
     def _take_live(self, run: Run) -> None:

@@ -17,10 +17,10 @@ from mugui.methods.bayes.posterior import Posterior, PosteriorSampler
 from mugui.methods.bayes.scores import FromScore, from_score
 from mugui.methods.bayes.smoothing import smooth_trials
 from mugui.methods.bayes.trials import TrialSource
-from mugui.methods.montecarlo.results import DEFAULT_TRIALS, SampledResult, Sampling
-from mugui.methods.montecarlo.run import no_moments_notice
+from mugui.methods.montecarlo.blocks import HANDFUL
+from mugui.methods.montecarlo.results import DEFAULT_TRIALS, SampledResult, Sampling, no_moments_notice
+from mugui.methods.montecarlo.run import BLOCK_TRIALS
 from mugui.methods.montecarlo.sampling import InputSampler, generator_for
-from mugui.methods.montecarlo.tally import HANDFUL
 from mugui.methods.tabulated import Tabulated
 from mugui.preparation.bayes import LIKELIHOODS, BayesPlan
 from mugui.preparation.preparer import PreparedPoint
@@ -69,8 +69,8 @@ def prior_of(point: PreparedPoint, plan: BayesPlan, seed: int, monitor: Monitor 
     )
     for index in range(16):
         monitor.check()
-        drawn = sampler.draw(point.slots_used_by(stated.source), generator_for(seed, 2, index), 32_768)
-        parts.append(program.at(drawn, 32_768)[0] * stated.factor)
+        drawn = sampler.draw(point.slots_used_by(stated.source), (seed, 2, index), BLOCK_TRIALS)
+        parts.append(program.at(drawn, BLOCK_TRIALS)[0] * stated.factor)
     y = np.concatenate(parts)
     defined = y[np.isfinite(y)]
     prior = smooth_trials(defined, np.full(len(defined), 1 / len(y)), 80) if len(defined) else None

@@ -11,9 +11,9 @@ from mugui.methods.bayes.scores import FromScore
 from mugui.methods.bayes.smoothing import fitted, product, smooth
 from mugui.methods.bayes.steering import PILOT_TRIALS, steer
 from mugui.methods.bayes.trials import TrialSource
+from mugui.methods.montecarlo.blocks import HANDFUL
 from mugui.methods.montecarlo.results import Sampling
 from mugui.methods.montecarlo.sampling import generator_for
-from mugui.methods.montecarlo.tally import HANDFUL
 from mugui.methods.parallel import in_order
 from mugui.methods.tabulated import Tabulated
 from mugui.progress import Monitor

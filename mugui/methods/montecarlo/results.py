@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from mugui.methods.montecarlo.validation import Validation
 from mugui.methods.region import Region
 from mugui.methods.tabulated import Interval, Tabulated
-from mugui.problems import Notice
+from mugui.methods.validation import Validation
+from mugui.problems import Notice, listed
 
 DEFAULT_TRIALS = 1_000_000
 DEFAULT_SEED = 1
@@ -36,6 +36,8 @@ class Checkpoint:
 
 @dataclass(frozen=True)
 class SampledResult:
+    """Of a method that gives the whole distribution."""
+
     value: float
     u: float
     has_moments: bool
@@ -71,3 +73,17 @@ class MonteCarloAnalysis:
     notices: Sequence[Notice]
     region: Region | None = None
     """Of several results, if each has a variance."""
+
+
+def no_moments_notice(result: str, inputs: Sequence[str]) -> Notice:
+    cause = (
+        f"{listed(inputs)} {'have' if inputs[1:] else 'has'} no finite variance"
+        if inputs
+        else "a handful of trials carry most of the variance"
+    )
+    return Notice(
+        "no-moments",
+        f"A mean and a standard deviation of {result} would mean nothing, because {cause}. "
+        "Its value is the median and its u is half the central 68.27 % interval. The coverage intervals hold.",
+        result,
+    )

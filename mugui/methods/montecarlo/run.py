@@ -12,25 +12,33 @@ import numpy as np
 from mugui.arrays import Array
 from mugui.document.views import Contents
 from mugui.expressions.vectorised import ArrayProgram, Pool
-from mugui.methods.angles import trials_program
 from mugui.methods.gum import GumResult
-from mugui.methods.montecarlo.results import Checkpoint, MonteCarloAnalysis, MonteCarloResult, Sampling
-from mugui.methods.montecarlo.sampling import InputSampler, generator_for
+from mugui.methods.montecarlo.blocks import Block, Sieve
+from mugui.methods.montecarlo.results import (
+    Checkpoint,
+    MonteCarloAnalysis,
+    MonteCarloResult,
+    Sampling,
+    no_moments_notice,
+)
+from mugui.methods.montecarlo.sampling import Draws, InputSampler
 from mugui.methods.montecarlo.shares import variance_shares
-from mugui.methods.montecarlo.tally import Block, Tally, grid_from, sort_defined, summarise
-from mugui.methods.montecarlo.validation import numerical_tolerance, validate
+from mugui.methods.montecarlo.tally import Tally
 from mugui.methods.parallel import in_order
 from mugui.methods.region import sampled_region
 from mugui.methods.tabulated import Interval, Tabulated
+from mugui.methods.validation import numerical_tolerance, validate
 from mugui.preparation.preparer import PreparedPoint
-from mugui.problems import BudgetError, Notice, Place, listed, refuse
+from mugui.problems import BudgetError, Notice, Place, refuse
 from mugui.progress import UNWATCHED, Monitor
 
-BLOCK_TRIALS = 65_536
+BLOCK_TRIALS = 131_072
+"""Shorter passes over the arrays would keep two threads waiting for the interpreter."""
 _MOST_UNDEFINED = 0.01
 _FEWEST_BATCHES = 10
 """7.9.4 allows two, but so few often agree by chance."""
 _PREVIEW_SECONDS = 0.15
+_local = threading.local()
 _MOST_KEPT = 2_000_000
 """Values of all the results together, from the first trials, for their coverage region."""
 
@@ -41,9 +49,10 @@ def simulate(
     gum: Mapping[str, GumResult],
     monitor: Monitor = UNWATCHED,
     linear_rank: int | None = None,
+    draws: Draws | None = None,
 ) -> MonteCarloAnalysis:
     """`linear_rank` is that of the results' covariance by the GUM."""
-    analysis = (run := _Run(point, sampling, gum, monitor)).run()
+    analysis = (run := _Run(point, sampling, gum, monitor, draws)).run()
     if len(names := list(analysis.results)) < 2 or not all(each.has_moments for each in analysis.results.values()):
         return analysis
     region = sampled_region(names, run.kept_trials, point.coverage.probability, linear_rank or len(names))
@@ -58,8 +67,10 @@ class _Batches:
         self._mean = np.zeros(4)
         self._squares = np.zeros(4)
 
-    def add(self, block: Block) -> None:
-        figures = np.array([block.mean, math.sqrt(max(block.squares, 0) / max(block.count - 1, 1)), *block.symmetric])
+    def add(self, block: Block, probability: float) -> None:
+        figures = np.array(
+            [block.mean, math.sqrt(max(block.squares, 0) / max(block.count - 1, 1)), *block.symmetric(probability)]
+        )
         self.count += 1
         with np.errstate(all="ignore"):
             step = figures - self._mean
@@ -74,7 +85,12 @@ class _Batches:
 
 class _Run:
     def __init__(
-        self, point: PreparedPoint, sampling: Sampling, gum: Mapping[str, GumResult], monitor: Monitor
+        self,
+        point: PreparedPoint,
+        sampling: Sampling,
+        gum: Mapping[str, GumResult],
+        monitor: Monitor,
+        draws: Draws | None,
     ) -> None:
         self._point = point
         self._sampling = sampling
@@ -82,15 +98,17 @@ class _Run:
         self._monitor = monitor
         self._names = list(point.measurands)
         self._probability = point.coverage.probability
-        outputs = [point.model.outputs[name] for name in self._names]
-        self._program = trials_program(point.model.program, outputs, point.estimates)
-        self._sampler = InputSampler(point)
-        self._local = threading.local()
+        self._outputs = [point.model.outputs[name] for name in self._names]
+        self._sampler = InputSampler(point, draws)
+        self._program = self._sampler.program(self._outputs)
+        self._sieves: dict[str, Sieve] = {}
         self._limit = sampling.trials or sampling.adaptive_limit
         # 7.9.4 b: a batch holds at least 100/(1 − p) trials. A large cluster is drawn at once, so it takes fewer.
         widest = max((len(cluster.members) for cluster in point.clusters), default=1)
         needed = 0 if sampling.trials else min(math.ceil(100 / (1 - self._probability)), 2_000_000)
-        self._size = max(min(BLOCK_TRIALS, max(10_000, 4_000_000 // widest)), needed)
+        self._size = max(min(BLOCK_TRIALS // (1 if sampling.trials else 2), max(10_000, 4_000_000 // widest)), needed)
+        if sampling.trials:  # Of equal lengths, where that can be.
+            self._size = math.ceil(self._limit / math.ceil(self._limit / self._size))
         self._tallies: dict[str, Tally] = {}
         self._batches = {name: _Batches() for name in self._names}
         self._history: dict[str, list[Checkpoint]] = {name: [] for name in self._names}
@@ -140,10 +158,11 @@ class _Run:
 
     def _draw(self, index: int, program: ArrayProgram) -> tuple[list[Array], Pool]:
         size = min(self._size, self._limit - index * self._size)
-        pool: Pool | None = getattr(self._local, "pool", None)
-        if pool is None or pool.length != size:
-            pool = self._local.pool = Pool(size)
-        return program.run(self._sampler.supplier(generator_for(self._sampling.seed, index), pool), pool), pool
+        pool: Pool | None = getattr(_local, "pool", None)
+        if pool is None or pool.length != self._size:
+            pool = _local.pool = Pool(self._size)
+        pool = pool if size == self._size else Pool(size)
+        return program.run(self._sampler.supplier((self._sampling.seed, 4, index), pool), pool), pool
 
     def _block(self, index: int) -> list[Block]:
         outputs, pool = self._draw(index, self._program)
@@ -151,10 +170,10 @@ class _Run:
         for name, trials, kept in zip(self._names, outputs, self._kept, strict=True):
             own = kept[index * self._size :][: len(trials)]
             own[:] = trials[: len(own)]
-            ordered = sort_defined(trials)
             if not index:
-                self._tallies[name] = Tally(grid_from(ordered), self._probability)
-            blocks.append(summarise(ordered, len(trials), self._tallies[name].grid, self._probability))
+                self._sieves[name] = Sieve(trials, self._probability)
+                self._tallies[name] = Tally(self._sieves[name].grid, self._probability)
+            blocks.append(self._sieves[name].summary(trials))
             pool.give(trials)
         return blocks
 
@@ -167,8 +186,8 @@ class _Run:
         for name, block in zip(self._names, blocks, strict=True):
             tally = self._tallies[name]
             tally.add(block)
-            if block.count + block.undefined == self._size:
-                self._batches[name].add(block)
+            if not self._sampling.trials and block.count + block.undefined == self._size:
+                self._batches[name].add(block, self._probability)
             if block.undefined and self._undefined_in is None:
                 self._undefined_in = index
             # Well past the limit, the rest of the run cannot mend it.
@@ -208,11 +227,9 @@ class _Run:
         model = self._point.model
         needed = set(model.program.needed_for(model.outputs.values()))
         equations = [(definition, slot) for definition, slot in model.equations if slot in needed]
-        # The same steps in the same order draw the same trials.
-        slots = [*(slot for _, slot in equations), *model.outputs.values()]
-        program = trials_program(model.program, slots, self._point.estimates)
+        program = self._sampler.program(self._outputs, watched=[slot for _, slot in equations])
         outputs, _ = self._draw(self._undefined_in or 0, program)
-        failures = [int(np.sum(~np.isfinite(trials))) for trials in outputs[: len(equations)]]
+        failures = [int(np.sum(~np.isfinite(trials))) for trials in outputs[len(self._outputs) :]]
         definition, _ = equations[next(i for i, count in enumerate(failures) if 2 * count >= max(failures))]
         return definition.place, definition.text
 
@@ -288,16 +305,3 @@ def _noise_of_ends(table: Tabulated, interval: Interval, trials: int) -> float:
     levels = table.cdf(np.array(interval))
     spread = 2 * np.sqrt(levels * (1 - levels) / trials)
     return float(np.max(table.quantile(levels + spread) - table.quantile(levels - spread))) / 2
-
-
-def no_moments_notice(result: str, inputs: Sequence[str]) -> Notice:
-    cause = (
-        f"{listed(inputs)} {'have' if inputs[1:] else 'has'} no finite variance"
-        if inputs
-        else "a handful of trials carry most of the variance"
-    )
-    return Notice(
-        "no-moments",
-        f"A mean and a standard deviation of {result} would mean nothing, because {cause}. "
-        "Its value is the median and its u is half the central 68.27 % interval. The coverage intervals hold.",
-    )

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal, TypeVar
 
-from mugui.certificate.excel.sheet import BLUE, INK, TABLE, Cell, Formula, Style, TextFormula
+from mugui.certificate.excel.cells import Formula
+from mugui.certificate.excel.sheet import BLUE, INK, TABLE, Cell, Style
 from mugui.certificate.excel.working.terms import Address, Term, Untranslatable, reference
 from mugui.certificate.excel.working_cells import number_format
 from mugui.problems import BudgetError, TextError
@@ -68,9 +69,9 @@ class Box:
         """`room` is in characters."""
         value, is_fixed, shown = self.value, self.kind == "fixed", "General"
         formula = self.formula.replace(self.at.sheet, "") if self.at else ""
-        content: float | str | Formula | TextFormula = value
+        content: float | str | Formula = value
         if isinstance(value, str):
-            content = TextFormula(formula, value) if formula else f"{value} {MARK}" if is_fixed else value
+            content = Formula(formula, value) if formula else f"{value} {MARK}" if is_fixed else value
         else:
             content = Formula(formula, value) if formula else value
             shown = self.number_format or number_format(value, self.digits, room - is_fixed)

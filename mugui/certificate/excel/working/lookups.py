@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from mugui.certificate.excel.sheet import INFINITY
+from mugui.certificate.excel.cells import INFINITY
 from mugui.certificate.excel.working.boxes import Box
 from mugui.certificate.excel.working.steps import Steps
 from mugui.certificate.excel.working.terms import (

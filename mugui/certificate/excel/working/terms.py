@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from openpyxl.utils import get_column_letter
 
-from mugui.certificate.excel.sheet import INFINITY
+from mugui.certificate.excel.cells import INFINITY
 from mugui.certificate.excel.text import visible
 from mugui.evaluation.rounding import decimal
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QSpinBox
 
 from mugui.evaluation import conclusions, summaries
 from mugui.evaluation.evaluate import Result, Settings, checked_settings
+from mugui.evaluation.verdict_on_gum import verdict_on_gum
 from mugui.expressions.units import uncertainty_unit
 from mugui.gui.budget.panels.base import RunPanel
 from mugui.gui.budget.panels.region import RegionView, region_lines
@@ -97,7 +98,7 @@ class MonteCarloPanel(RunPanel):
         mc, unit = result.mc, result.measurand.unit
         ranked = sorted(mc.shares.items(), key=lambda share: -share[1])[:_SHARES_SHOWN]
         shares = ", ".join(f"{name} {100 * share:.0f} %" for name, share in ranked if share >= 0.005)
-        remarks = [mc.validation.in_words(unit, result.measurand.method)] if mc.validation else []
+        remarks = [verdict_on_gum(result, "mc")] if mc.validation else []
         reading = Reading(
             heading=conclusions.of_monte_carlo(result),
             lines=summaries.monte_carlo_lines(mc, unit) + region_lines(run.point),
