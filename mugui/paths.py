@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+SUFFIX = ".mugui"
+"""Of a budget file."""
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the resources inside the package; a checkout has them beside it.
 RESOURCES = _PACKAGE / "_resources" if (_PACKAGE / "_resources").is_dir() else _PACKAGE.parent / "resources"

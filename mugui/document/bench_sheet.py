@@ -123,6 +123,27 @@ def blocks_of(budget: Budget, as_left: bool = False) -> list[Block]:
     return [*_of_job(budget, shared, as_left), *own]
 
 
+def grown_series(before: Budget, after: Budget) -> dict[Place, int] | None:
+    """The new length of each point's series that has grown. None if anything else but those readings differs."""
+    old, new = (each.content.sequence(Contents.points) for each in (before, after))
+    if len(old) != len(new) or any(
+        before.content.get(key) is not after.content.get(key)
+        for key in {*before.content, *after.content} - {Contents.points}
+    ):
+        return None
+    grown: dict[Place, int] = {}
+    for index in (index for index, (one, other) in enumerate(zip(old, new, strict=True)) if one is not other):
+        was, now = before.point(index), after.point(index)
+        if was.without(Point.readings) != now.without(Point.readings) or was.readings.keys() - now.readings.keys():
+            return None
+        for name in now.readings:
+            had, has = len(was.readings.sequence(name)), len(now.readings.sequence(name))
+            if has < had or has > LONGEST or (name not in was.readings and name not in before.read_at_points):
+                return None
+            grown |= {now.at(Point.readings, name): has} if has > had else {}
+    return grown
+
+
 def order_of(blocks: Sequence[Block]) -> list[Spot]:
     closing = [
         spot

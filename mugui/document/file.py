@@ -11,6 +11,7 @@ from typing import Any
 
 import tomli_w
 
+from mugui import paths
 from mugui.document import schema
 from mugui.document.budget import Budget
 from mugui.document.keys import DATE, FIGURE, ListOf, Shape
@@ -25,7 +26,7 @@ from mugui.text.decoding import decode
 from mugui.text.numbers import Displayed, exact
 from mugui.version import __version__
 
-SUFFIX = ".mugui"
+SUFFIX = paths.SUFFIX
 _LINE_WIDTH = 110
 _FILE = {**schema.BUDGET, LOG: ListOf(LogEntry.shapes())}
 

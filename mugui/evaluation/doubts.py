@@ -2,6 +2,7 @@
 
 import contextlib
 import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -11,6 +12,7 @@ from mugui.evaluation.evaluate import Evaluation
 from mugui.evaluation.shown import number_at
 from mugui.expressions.units import conversion
 from mugui.problems import Place, TextError
+from mugui.progress import UNWATCHED, Monitor
 from mugui.text.numbers import brief, exact
 
 _CLOSE, _FAR = 0.05, 0.25
@@ -31,11 +33,12 @@ class _Compared:
     unit: str
 
 
-def doubts(evaluation: Evaluation) -> dict[Place, str]:
+def doubts(evaluation: Evaluation, monitor: Monitor = UNWATCHED) -> dict[Place, str]:
     """A question for each such reading. It changes no figure and no verdict."""
     budget, columns = evaluation.budget, dict[str, list[tuple[_Compared, bool]]]()
     for block in [*blocks_of(budget), *blocks_of(budget, as_left=True)]:
         for name in dict.fromkeys(heading.name for heading in block.headings):
+            monitor.check()
             compared = _compared(evaluation, block, name)
             least = max((abs(each.expected) for each in compared), default=0.0) / 10
             columns.setdefault(name, []).extend(
@@ -53,21 +56,22 @@ def _compared(evaluation: Evaluation, block: Block, name: str) -> list[_Compared
     """With the applied value that they follow best; without one, with one another."""
     unit = next(heading.unit for heading in block.headings if heading.name == name)
     ways: dict[str, list[_Compared]] = {}
+    applied = applied_names(evaluation.budget)
     for lines in [[line] for line in block.lines] if block.points else [block.lines]:
         spots = [spot for line in lines for spot in line.spots if spot and spot.name == name]
         readings = {
             spot.place: each for spot in spots if isinstance(each := reading_at(evaluation.budget, spot), float)
         }
-        expected = _applied(evaluation, lines[0], unit) if readings else {}
+        expected = _applied(evaluation, applied, lines[0], unit) if readings else {}
         for key, value in (expected or _usual(list(readings.values()))).items():
             ways.setdefault(key, []).extend(_Compared(*each, value, unit) for each in readings.items())
     return min(ways.values(), key=lambda way: statistics.median(abs(e.reading - e.expected) for e in way), default=[])
 
 
-def _applied(evaluation: Evaluation, line: Line, unit: str) -> dict[str, float]:
+def _applied(evaluation: Evaluation, names: Sequence[str], line: Line, unit: str) -> dict[str, float]:
     """The first of the point's own values that is of the reading's kind."""
-    budget, found = evaluation.budget, {}
-    for name in applied_names(budget):
+    found = {}
+    for name in names:
         if line.point is not None and (applied := number_at(evaluation.points[line.point], name)):
             with contextlib.suppress(TextError):
                 found[name] = applied[0] * conversion(applied[1], unit, is_position=True)
@@ -86,6 +90,8 @@ def _usual(readings: list[float]) -> dict[str, float]:
 
 def _question(each: _Compared, is_far: bool) -> str:
     reading, expected = each.reading, each.expected
+    if not is_far and abs(reading - expected) <= _CLOSE * abs(expected):
+        return ""
     digit = 10.0 ** int(Decimal(exact(reading)).as_tuple().exponent)
     slips = (
         question for factor, question in _SLIPS.items() if abs(reading * factor - expected) < _CLOSE * abs(expected)

@@ -136,7 +136,7 @@ class PointEvaluation:
         """Whether all that it lacks is readings."""
         return bool(self.problems) and all(problem.waits for problem in self.problems)
 
-    @property
+    @cached_property
     def is_judged(self) -> bool:
         """Whether it has a verdict once all its figures are there."""
         if self.status:
@@ -145,7 +145,7 @@ class PointEvaluation:
             each.decides for each in self.findings.checks
         )
 
-    @property
+    @cached_property
     def verdict(self) -> str | None:
         """The worst of its results' and its checks', once each of them is decided."""
         if self.problems or self.status:

@@ -89,12 +89,18 @@ class Preparer:
         # Apart from this preparation, since a figure that cannot be had yet would stay a fault.
         if kept := unaffected(before, Inputs(self.budget), self._common):
             self._before = before
+            self._inputs.still_lent = {index: before.loans[index] for index in kept if index in before.loans}
         return kept
 
     def reliance(self) -> Reliance:
         """Once the points have been worked out."""
         inputs, before = self._inputs, self._before or Reliance(self.budget, None, {}, frozenset(), {})
-        loans = {**before.loans, **{i: {**before.loans.get(i, {}), **own} for i, own in inputs.loans.items()}}
+        loans = dict(inputs.still_lent)
+        for index in (before.loans.keys() - loans.keys()) | {index for index, own in inputs.loans.items() if own}:
+            # What a point that was worked out again lent before is still watched, but no longer taken on trust.
+            earlier = before.loans.get(index, {})
+            earlier = earlier if index in loans else {key: (work, None) for key, (work, _) in earlier.items()}
+            loans[index] = {**earlier, **inputs.loans.get(index, {})}
         largest = {**before.largest, **inputs.surveyed}
         return Reliance(self.budget, self._common, largest, before.across | inputs.across, loans)
 

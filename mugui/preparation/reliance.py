@@ -8,7 +8,6 @@ from mugui.document.budget import Budget
 from mugui.document.differences import same_basis
 from mugui.document.studies import is_of_the_job
 from mugui.document.views import Contents, Point
-from mugui.expressions.formulas.evaluation import as_list
 from mugui.preparation.inputs import Inputs
 from mugui.preparation.scope import Loan, NotStatedYet
 from mugui.problems import BudgetError, TextError
@@ -66,5 +65,5 @@ def _still_hold(loans: Mapping[Hashable, Loan], inputs: Inputs, index: int) -> I
     for work, value in loans.values():
         found = None
         with contextlib.suppress(BudgetError, TextError, NotStatedYet):
-            found = as_list(work(inputs.at(index)))
+            found = work(inputs.at(index))
         yield found is not None and found == value

@@ -31,7 +31,7 @@ from mugui.problems import BudgetError, Notice, Place, TextError, listed, refuse
 
 T = TypeVar("T")
 _LONGEST_CHAIN = 100
-Loan = tuple[Callable[[Names], Figure], list[Any] | None]
+Loan = tuple[Callable[[Names], list[Any]], list[Any] | None]
 """How a point's figure was worked out for another point, and what it came to."""
 
 
@@ -58,6 +58,8 @@ class Shared:
         self.tables: dict[str, LookupTable] = {}
         self.across: set[str] = set()
         self.loans: dict[int, dict[Hashable, Loan]] = {}
+        self.still_lent: Mapping[int, Mapping[Hashable, Loan]] = {}
+        """Those of an earlier budget, from the points that are as they were."""
         self.stated_at: Callable[[int], Mapping[str, Printed]] | None = None
         """None while inputs and limits are worked out, since those cannot depend on a result."""
         self.result_units: Callable[[int], Mapping[str, str]] = lambda _: {}
@@ -90,8 +92,7 @@ class Shared:
     def groups(self) -> dict[tuple[str, bool], list[int]]:
         """The points of each section and stage."""
         found: dict[tuple[str, bool], list[int]] = {}
-        for index in range(self.budget.point_count):
-            point = self.budget.point(index)
+        for index, point in enumerate(self.budget.points or [self.budget.point(0)]):
             found.setdefault((point.section, point.is_as_left), []).append(index)
         return found
 
@@ -274,23 +275,27 @@ class Scope(Names):
         return self.shared.tables[name]
 
     def neighbours(self, which: slice) -> list[Names]:
+        return [*map(self.shared.at, self._neighbouring(which))]
+
+    def across(self, which: slice, key: Hashable, work: Callable[[Names], list[Any]]) -> list[Any]:
+        found = []
+        for index in self._neighbouring(which):
+            loans = self.shared.loans.setdefault(index, {})
+            if (figures := self.shared.still_lent.get(index, {}).get(key, (work, None))[1]) is None:
+                loans[key] = work, None
+                loans[key] = work, (figures := work(self.shared.at(index)))
+            found += figures
+        return found
+
+    def _neighbouring(self, which: slice) -> list[int]:
         section, is_as_left = self._group
         self.shared.across.add(section)
         if is_as_left and (fault := self.shared.misrepeated.get(section)):
             raise TextError(f"This goes across the section, which is repeated whole. {fault}")
-        indices = self.shared.groups[self._group]
-        scopes = [self.shared.at(index) for index in indices[which]]
-        if len(scopes) == 1 and scopes[0].point.has_no_result:
-            raise TextError(
-                f"This needs the point {scopes[0].point.label or scopes[0].index + 1}, which has no readings."
-            )
-        return [scope for scope in scopes if not scope.point.has_no_result]
-
-    def lend(self, key: Hashable, work: Callable[[Names], Figure]) -> Figure:
-        loans = self.shared.loans.setdefault(self.index, {})
-        loans[key] = work, None
-        loans[key] = work, as_list(found := work(self))
-        return found
+        indices, points = self.shared.groups[self._group][which], self.budget.points or (self.point,)
+        if len(indices) == 1 and (only := points[indices[0]]).has_no_result:
+            raise TextError(f"This needs the point {only.label or indices[0] + 1}, which has no readings.")
+        return [index for index in indices if Point.status not in points[index] or not points[index].has_no_result]
 
     def once(self, key: Hashable, work: Callable[[], Figure]) -> Figure:
         found = self.shared.once

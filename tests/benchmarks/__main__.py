@@ -24,6 +24,7 @@ PARTS = {
     "bayes": bayes.main,
     "start": window.start,
     "edit": window.edit,
+    "reading": window.reading,
     "stall": window.stall,
     "large": window.large,
 }

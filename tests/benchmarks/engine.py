@@ -1,11 +1,15 @@
 """The GUM beside GTC, a whole job, and bounds."""
 
+import tempfile
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
+import mugui
 from mugui.evaluation.evaluate import GUM_ONLY, Settings, evaluate
 from mugui.expressions.parser import parse_equation
+from mugui.methods.convolution.analysis import convolve
 from tests.benchmarks import budgets, peers
 from tests.benchmarks.timing import interleaved, show
 
@@ -27,11 +31,20 @@ def gum():
 
 
 def job():
-    budget = budgets.job(200)
-    show("200 points, 10 inputs", interleaved({"GUM": lambda: evaluate(budget, GUM_ONLY).checked()}, 5)[0])
-    show(
-        "200 points, 10 inputs", interleaved({"10⁶ trials each": lambda: evaluate(budget, Settings()).checked()}, 1)[0]
-    )
+    budget, label = budgets.job(200), "200 points, 10 inputs"
+    points = evaluate(budget, GUM_ONLY).checked().points
+    quick = {
+        "GUM": partial(evaluate, budget, GUM_ONLY),
+        "convolution": lambda: [convolve(each.prepared, each.gum, 2) for each in points],
+    }
+    show(label, interleaved(quick, 5)[0])
+    with tempfile.TemporaryDirectory() as folder:
+        slow = {
+            "10⁶ trials each": lambda: evaluate(budget, Settings()).checked(),
+            "PDF": partial(mugui.export, budget, Path(folder, "job.pdf")),
+            "workbook": partial(mugui.export, budget, Path(folder, "job.xlsx")),
+        }
+        show(label, interleaved(slow)[0])
 
 
 def bounds():

@@ -9,7 +9,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from mugui.document import file
-from tests.benchmarks import budgets, peers
+from mugui.document.bench_sheet import reading_at
+from tests.benchmarks import budgets, peers, procedure
 from tests.benchmarks.timing import interleaved, on_a_screen, python, show
 from tests.support import EXAMPLES
 
@@ -50,7 +51,7 @@ def _measuring(name):
     return part
 
 
-edit, stall, large = map(_measuring, ("edit", "stall", "large"))
+edit, reading, stall, large = map(_measuring, ("edit", "reading", "stall", "large"))
 
 
 class Driver:
@@ -106,6 +107,38 @@ class Driver:
         field.end(False)
         times = sorted(1000 * self.timed(key)[0] for key in keys)
         print(f"A key, until redrawn: median {statistics.median(times):.0f} ms, 90 % within {times[44]:.0f} ms")
+
+    def reading(self):
+        from PySide6.QtCore import QEvent, QObject, Qt
+        from PySide6.QtTest import QTest
+
+        class Watcher(QObject):
+            def eventFilter(self, _, event):
+                if event.type() != QEvent.Type.Paint:
+                    return False
+                sheet.paintEvent(event)
+                if getattr(window.all_points.evaluation, "budget", None) is window.session.budget:
+                    verdicts.append(time.perf_counter())
+                return True
+
+        verdicts, window, watcher = [], self.window, Watcher()
+        gauge = procedure.six_series(500).put(("checks",), None)  # Its check makes each point depend on all.
+        for label, budget in (("ten inputs", budgets.job(500)), ("six series less their zeros", gauge)):
+            self.open(budget)
+            self.timed(lambda: self.window.show_workspace("Measure"))
+            sheet, times = self.window.current_page.sheet, []
+            sheet.viewport().installEventFilter(watcher)
+            for spot in sheet.bench.layout.order[100:140]:
+                self.timed(lambda spot=spot, sheet=sheet: sheet.select(spot))
+                text = f"{reading_at(budget, spot) + 0.01:.6f}"
+                self.timed(lambda sheet=sheet, text=text: QTest.keyClick(sheet, text[0]))
+                self.timed(lambda sheet=sheet, text=text: QTest.keyClicks(sheet.focusWidget(), text[1:]))
+                verdicts.clear()
+                whole = self.timed(lambda sheet=sheet: QTest.keyClick(sheet.focusWidget(), Qt.Key.Key_Return))
+                times.append((verdicts[0] - self._beats[0], *whole))
+                assert reading_at(self.window.session.budget, spot) == float(text)
+            first, rest, gap = (1000 * statistics.median(each) for each in zip(*times, strict=True))
+            print(f"A reading among 500 points, {label}: verdict {first:.0f} ms, all {rest:.0f} ms, stall {gap:.0f} ms")
 
     def stall(self):
         from mugui.certificate.export import export
@@ -165,6 +198,7 @@ class Driver:
 
 if __name__ == "__main__":
     driver = Driver()
+    sys.excepthook = sys.__excepthook__
     getattr(driver, sys.argv[1])()
     driver.window.session.undo_stack.setClean()
     driver.window.close()

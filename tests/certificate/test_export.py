@@ -4,9 +4,12 @@ import zipfile
 import pytest
 from openpyxl import load_workbook
 
+import mugui
 from mugui.certificate.export import export
 from mugui.certificate.record import read_record
+from mugui.certificate.verify import verify
 from mugui.document.file import dumps, loads
+from mugui.evaluation import evaluate as evaluating
 from mugui.methods.montecarlo.results import Sampling
 from mugui.problems import BudgetError
 from mugui.progress import Cancelled, Monitor
@@ -115,3 +118,20 @@ def test_cancelling_while_the_workbook_is_made_writes_nothing(path):
     with pytest.raises(Cancelled):
         export(budget(SIMPLE), path, Sampling(1000), Monitor(lambda: progress[-1] > 0.6, progress.append))
     assert not path.exists()
+
+
+@pytest.mark.parametrize(("suffix", "runs"), [(".pdf", 0), (".xml", 0), (".xlsx", 1)])
+def test_only_the_methods_that_are_printed_are_run(tmp_path, monkeypatch, suffix, runs):
+    calls, simulate = [], evaluating.simulate
+    monkeypatch.setattr(evaluating, "simulate", lambda *arguments: calls.append(1) or simulate(*arguments))
+    mugui.export(budget(SIMPLE), tmp_path / f"certificate{suffix}", trials=1000)
+    assert len(calls) == runs
+
+
+def test_a_result_by_convolution_is_written_in_every_format_and_verifies(tmp_path):
+    job = budget(SIMPLE).put(("results", "y", "method"), "convolution")
+    for suffix in (".pdf", ".xml", ".xlsx"):
+        assert mugui.export(job, path := tmp_path / f"certificate{suffix}", trials=1000) == []
+    assert "by convolution (JCGM 100, G.1.4)" in str(list(load_workbook(path).worksheets[0].values))
+    assert verify(path).holds and verify(path).is_identical
+    assert b">convolution<" in path.with_suffix(".xml").read_bytes()

@@ -28,7 +28,7 @@ def test_a_prior_is_typed_previewed_run_compared_and_stated(user):
     assert all(row in text for row in ("Kernel likelihood", "Reference prior", "Prior twice as wide"))
 
     user.press("Ctrl+M")
-    assert names(compare.plot) == {"GUM", "Monte Carlo", "Bayesian", "Any dependence", "Limit"}
+    assert names(compare.plot) == {"GUM", "Convolution", "Monte Carlo", "Bayesian", "Any dependence", "Limit"}
     user.choose(compare.stated, "Bayesian")
     assert user.statement.startswith("E = -8.000 ± 0.039")
     assert not compare.plot.figure.is_outdated

@@ -81,7 +81,12 @@ def test_advice_stands_in_every_panel_until_it_is_followed(user):
     user.press("F5")
     user.press("Ctrl+M")
     readouts = [panel.readout for panel in (user.bench.gum, user.bench.monte_carlo, user.bench.compare)]
-    assert [each.toPlainText().count("State the Monte Carlo result") for each in readouts] == [2, 2, 2]
-    user.session.edit(user.session.budget.put(("results", "y", "method"), "mc"), "State")
-    user.settle()
+    assert [each.toPlainText().count("State the exact interval") for each in readouts] == [2, 2, 2]
+    user.bench.panels.setCurrentWidget(user.bench.gum)
+    assert (
+        "k = 2.00 is on the safe side: it gives U = 1.2, and the exact distribution 0.95." in readouts[0].toPlainText()
+    )
+    assert [each.name for each in user.bench.gum.plot.figure.layers if each.name] == ["Exact", "GUM"]
+    user.click(user.bench.gum.state_exact)
+    assert user.statement.startswith("y = 0.00 ± 0.95   k = 1.65") and user.bench.gum.state_exact.isHidden()
     assert not any("State the" in each.toPlainText() for each in readouts)

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from mugui.document import file, jobs
@@ -81,3 +84,11 @@ def test_a_value_typed_with_its_unit_fills_in_the_unit(user):
 def test_a_share_on_a_correction_offers_the_input_that_was_meant():
     inputs = {"V": {"unit": "V", "readings": [1, 2]}, "R": constant(5, "Ω"), "d": normal(0, "1 % of reading", "mV")}
     assert refusal(budget_of("y = (V + d)/R", inputs)).endswith("a share of: '… of V'.")
+
+
+def test_the_first_screen_is_drawn_before_the_engine_loads():
+    script = (
+        "import sys; from mugui.gui.shell.application import Application; window = Application().window; "
+        "window.show(); window.grab(); print('numpy' in sys.modules); window.close()"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "False\n"

@@ -56,8 +56,8 @@ def test_a_result_that_an_edit_overtook_is_greyed_and_not_stated(user):
 
 
 def test_nothing_is_evaluated_on_the_gui_thread(user, monkeypatch):
-    threads, evaluate = set(), session.evaluate_point
-    monkeypatch.setattr(session, "evaluate_point", lambda *a: threads.add(threading.current_thread()) or evaluate(*a))
+    threads, evaluate = set(), session._live
+    monkeypatch.setattr(session, "_live", lambda *a: threads.add(threading.current_thread()) or evaluate(*a))
     user.open_shipped("gum-h2-impedance")
     assert threads
     assert threading.main_thread() not in threads
@@ -89,7 +89,7 @@ def test_a_failed_save_or_open_keeps_the_work(user, tmp_path):
 def test_an_unexpected_exception_is_shown_and_logged_and_the_work_copied(user, monkeypatch, user_folder):
     user.new("y = x")
     monkeypatch.setattr(sys, "excepthook", faults.Reporter(user.window, user.session).report)
-    monkeypatch.setattr(session, "evaluate_point", lambda *_: 1 / 0)
+    monkeypatch.setattr(session, "_live", lambda *_: 1 / 0)
     user.type("2")
     box = user.window.findChild(QMessageBox)
     assert "ZeroDivisionError" in box.text()
@@ -101,7 +101,7 @@ def test_an_unexpected_exception_is_shown_and_logged_and_the_work_copied(user, m
 def test_a_fault_in_the_evaluation_leaves_no_old_figure_standing(user, monkeypatch):
     user.open_shipped("ea402-s2-weight")
     monkeypatch.setattr(sys, "excepthook", lambda *_: None)
-    monkeypatch.setattr(session, "evaluate_point", lambda *_: 1 / 0)
+    monkeypatch.setattr(session, "_live", lambda *_: 1 / 0)
     user.click_cell(user.bench.inputs, 0, columns.VALUE)
     user.type("5\n")
     assert not user.statement

@@ -345,8 +345,5 @@ def _across(node: Across, text: str, which: slice) -> Function:
             names.compiled[node] = compiled(converter.express(measured, node.unit), text, names)
         return numbers(names.compiled[node](Context(names, context.specified)), node.span)
 
-    def run(context: Context) -> Array:
-        work, key = partial(at, context=context), (text, node.span)
-        return np.array([x for each in context.names.neighbours(which) for x in as_list(each.lend(key, work))])
-
-    return run
+    key = text, node.span, node.unit, node.converts
+    return lambda context: np.array(context.names.across(which, key, lambda each: as_list(at(each, context))))

@@ -67,9 +67,9 @@ class Names:
         """The points of this section and stage."""
         raise TextError("There are no points to go across.")
 
-    def lend(self, key: Hashable, work: "Callable[[Names], Figure]") -> Figure:
-        """A figure of this point, for another."""
-        return work(self)
+    def across(self, which: slice, key: Hashable, work: "Callable[[Names], list[Any]]") -> list[Any]:
+        """The figures that `work` gives at each of the neighbours."""
+        return [figure for each in self.neighbours(which) for figure in work(each)]
 
     def once(self, key: Hashable, work: Callable[[], Figure]) -> Figure:
         """What is the same at all the points of a section and stage."""

@@ -83,7 +83,7 @@ class Press:
         for kept in self._kept:
             if (
                 kept.settings.sampling == sampling
-                and ("mc" in kept.settings.methods) == with_analyses
+                and ("mc" in kept.settings.methods or not with_analyses)
                 and kept.budget.results == budget.results
                 and same_basis(kept.budget, budget)
             ):

@@ -1,23 +1,25 @@
 """What Home offers: templates, examples and the user's recent files."""
 
+from __future__ import annotations
+
 import datetime
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from mugui.document import file
-from mugui.document.bench_sheet import blocks_of, reading_at
 from mugui.document.budget import Budget
-from mugui.document.standard import date_of, shown
 from mugui.document.views import Contents, Details, StandardEntry
-from mugui.laboratory.catalogue import Catalogue
-from mugui.laboratory.history import earlier, instrument_of
-from mugui.laboratory.manifest import Summary
-from mugui.laboratory.procedures import Procedure
-from mugui.paths import RESOURCES
+from mugui.gui.shell import engine
+from mugui.paths import RESOURCES, SUFFIX
 from mugui.problems import BudgetError
+
+if TYPE_CHECKING:
+    from mugui.laboratory.catalogue import Catalogue
+    from mugui.laboratory.manifest import Summary
+    from mugui.laboratory.procedures import Procedure
 
 _LARGEST_LOOKED_INTO = 300_000
 _DAYS_AHEAD, _MOST_JOBS = 60, 100
@@ -48,13 +50,13 @@ def _heading_of(path: Path) -> tuple[str, str]:
 def templates() -> list[Offer]:
     folder, found = RESOURCES / "templates", []
     for stem, entry in tomllib.loads((folder / "catalogue.toml").read_text("utf-8")).items():
-        _, description = _heading_of(path := folder / f"{stem}{file.SUFFIX}")
+        _, description = _heading_of(path := folder / f"{stem}{SUFFIX}")
         found.append(Offer(path, entry["discipline"], entry["name"], entry["sentence"], entry["picture"], description))
     return found
 
 
 def examples() -> list[Offer]:
-    headings = {path: _heading_of(path) for path in (RESOURCES / "examples").glob(f"*{file.SUFFIX}")}
+    headings = {path: _heading_of(path) for path in (RESOURCES / "examples").glob(f"*{SUFFIX}")}
     found = (Offer(path, "Examples", title, "", "book-open-variant", text) for path, (title, text) in headings.items())
     return sorted(found, key=lambda offer: offer.title)
 
@@ -65,7 +67,7 @@ def procedures(approved: Sequence[Procedure]) -> list[Offer]:
             each.path,
             "Our procedures",
             each.origin.name,
-            f"Revision {shown(each.origin.revision)}. {each.title}",
+            f"Revision {engine.standard.shown(each.origin.revision)}. {each.title}",
             "check-decagram-outline",
             f"Approved by {each.origin.approver} on {each.origin.approved}",
         )
@@ -75,7 +77,7 @@ def procedures(approved: Sequence[Procedure]) -> list[Offer]:
 
 def falling_due(standards: Mapping[str, StandardEntry], take: Callable[[], object]) -> list[Offer]:
     today = datetime.date.today()
-    due = sorted((date_of(each, StandardEntry.due), identity) for identity, each in standards.items())
+    due = sorted((engine.standard.date_of(each, StandardEntry.due), identity) for identity, each in standards.items())
     return [
         Offer(
             Path(),
@@ -92,7 +94,10 @@ def falling_due(standards: Mapping[str, StandardEntry], take: Callable[[], objec
 
 def instruments(catalogue: Catalogue, serial: str, take: Callable[[Summary], object]) -> list[Offer]:
     """Each instrument with that serial number, as it was last here."""
-    last = {instrument_of(each): each for each in reversed(earlier(catalogue, Details({Details.serial: serial})))}
+    last = {
+        engine.history.instrument_of(each): each
+        for each in reversed(engine.history.earlier(catalogue, Details({Details.serial: serial})))
+    }
     return [
         Offer(
             Path(),
@@ -116,13 +121,15 @@ def recent(paths: Sequence[Path], in_progress: Sequence[Path]) -> list[Offer]:
 
 def _recent(path: Path, is_in_progress: bool) -> Offer:
     try:
-        budget = file.load(path) if path.stat().st_size < _LARGEST_LOOKED_INTO else Budget()
+        budget = engine.file.load(path) if path.stat().st_size < _LARGEST_LOOKED_INTO else Budget()
     except (OSError, BudgetError):
         return Offer(path, "Recent", path.stem, "Cannot be read now.", "alert-circle-outline", str(path))
     details = budget.certificate
     subject = ", ".join(filter(None, (details.item or budget.title, details.serial, details.customer)))
-    spots = [spot for stage in (False, True) for block in blocks_of(budget, stage) for spot in block.order]
-    empty = [each for each in spots if not each.is_spare and reading_at(budget, each) == ""]
+    spots = [
+        spot for stage in (False, True) for block in engine.bench_sheet.blocks_of(budget, stage) for spot in block.order
+    ]
+    empty = [each for each in spots if not each.is_spare and engine.bench_sheet.reading_at(budget, each) == ""]
     if empty:
         sentence = f"{len(empty)} reading{'s' * (len(empty) > 1)} to take. {subject}"
         return Offer(path, "Unfinished jobs", path.stem, sentence, "progress-clock", str(path))

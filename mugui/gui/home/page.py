@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from mugui.document.budget import Budget
 from mugui.gui.home import offers
 from mugui.gui.home.cards import Card, Shelves
-from mugui.gui.shell import preferences
+from mugui.gui.shell import engine, preferences
 from mugui.gui.shell.workers import Worker
 from mugui.gui.shell.workspace import STANDARDS_IN_RECORDS, Host, Page
 from mugui.gui.widgets.icons import Icon
 from mugui.gui.widgets.layouts import button, column, label, row, scrolling
 from mugui.problems import Problem
+
+_FIRST_PAINT_MS = 50
+"""The laboratory's folder needs the engine, whose loading would hold the first screen up."""
 
 
 class HomePage(Page):
@@ -82,7 +85,7 @@ class HomePage(Page):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._take_holdings()
-        self.host.laboratory.refresh()
+        QTimer.singleShot(_FIRST_PAINT_MS * (not self.host.laboratory.is_read), self, self.host.laboratory.refresh)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Down and self.search.hasFocus() and (cards := self._matches()):
@@ -95,7 +98,7 @@ class HomePage(Page):
         return [card for each in shelves for card in each.cards]
 
     def _take_holdings(self) -> None:
-        if self.isVisible():
+        if self.isVisible() and self.host.laboratory.is_read:
             paths, holdings = preferences.recent_files(), self.host.laboratory.holdings
             self._worker.start(lambda _: offers.recent(paths, holdings.jobs))
             self.procedures.show_offers(offers.procedures(holdings.procedures))
@@ -107,6 +110,7 @@ class HomePage(Page):
             self.host.show_workspace("Studies")
 
     def _import(self) -> None:
+        engine.load()
         from mugui.gui.dialogs.importing.commands import choose_and_import
 
         choose_and_import(self.host)

@@ -1,8 +1,8 @@
 """Measure: the bench sheet. Nothing in it changes the budget."""
 
 from mugui.document.budget import Budget
-from mugui.document.jobs import read_columns, read_inputs
 from mugui.document.views import BenchEntry, Contents, InputEntry, Point
+from mugui.gui.shell import engine
 from mugui.gui.shell.workspace import FILE, Command, Host, Page, Workspace
 from mugui.problems import Place
 
@@ -29,8 +29,8 @@ def _is_reading(place: Place) -> bool:
 
 
 def _has_readings_to_take(budget: Budget) -> bool:
-    inputs = (budget.has_points or not budget.input(name).readings for name in read_inputs(budget))
-    return bool(read_columns(budget)) or any(inputs)
+    inputs = (budget.has_points or not budget.input(name).readings for name in engine.jobs.read_inputs(budget))
+    return bool(engine.jobs.read_columns(budget)) or any(inputs)
 
 
 WORKSPACE = Workspace(

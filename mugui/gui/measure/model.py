@@ -1,6 +1,7 @@
 """The bench sheet as a table: for each block a title, a row of headings and its lines."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from mugui.document.bench_sheet import (
     Line,
     Spot,
     blocks_of,
+    grown_series,
     order_of,
     reading_at,
     series_at,
@@ -17,6 +19,7 @@ from mugui.document.bench_sheet import (
 )
 from mugui.document.budget import Budget
 from mugui.document.places import problem_text
+from mugui.document.views import Contents
 from mugui.evaluation.evaluate import PointEvaluation, Result
 from mugui.evaluation.summaries import verdict_text
 from mugui.gui.editors import cell_text, outcomes, pasting
@@ -66,6 +69,21 @@ class Layout:
             for row in (Row(block, is_title=True), Row(block), *(Row(block, line) for line in block.lines))
         ]
 
+    def following(self, budget: Budget, as_left: bool) -> "Layout":
+        """A reading that is typed into one of its cells moves none, and a long job need not be laid out again."""
+        grown = grown_series(self.budget, budget) if as_left == self.as_left else None
+        if grown is None or any(
+            Spot(str(place[-1]), place, count - 1) not in self.cells for place, count in grown.items()
+        ):
+            return Layout(budget, as_left)
+        (same := copy(self)).budget = budget
+        return same
+
+    @cached_property
+    def positions(self) -> dict[Spot, int]:
+        """In the order of reading."""
+        return {spot: position for position, spot in enumerate(self.order)}
+
     @cached_property
     def cells(self) -> dict[Spot, tuple[int, int]]:
         lines = ((index, row.line) for index, row in enumerate(self.rows) if row.line)
@@ -96,22 +114,28 @@ class BenchModel(SheetModel):
         self.session, self._all_points = session, all_points
         self.as_left = False
         self.layout = Layout(session.budget, False)
-        self._decimals: dict[tuple[int, int], int] = {}
+        self._decimals: dict[int, list[int]] = {}
+        """By block, for each column."""
+        self._progress: dict[int, tuple[int, int, int]] = {}
+        self._texts: dict[int, tuple[object, list[str]]] = {}
+        """By line: what it depends on, and its readings and figures as they are shown."""
 
     def count(self) -> int:
         return len(self.layout.rows)
 
     def refresh(self) -> None:
         if self.layout.budget is not self.session.budget or self.layout.as_left != self.as_left:
-            self.layout = Layout(self.session.budget, self.as_left)
-        self._decimals, layout = {}, self.layout
+            rows, self.layout = self.layout.rows, self.layout.following(self.session.budget, self.as_left)
+            self._texts = self._texts if rows is self.layout.rows else {}
+        self._decimals, self._progress, layout = {}, {}, self.layout
         lines = [row.line for row in layout.rows[:_LINES_MEASURED] if row.line]
-        readings = (reading_at(layout.budget, spot) for line in lines for spot in line.spots if spot)
-        longest = max((len(cell_text.shown(each)) for each in readings if isinstance(each, float)), default=0)
+        texts = [*map(self._texts_of, lines)]
+        readings = (text for line, own in zip(lines, texts, strict=True) for text in own[1 + len(line.planned) : -3])
+        longest = max(map(len, readings), default=0)
         width = min(max(longest + 1, 7 if layout.width > 7 else 10 if layout.width > 2 else 16), 18)
         titles = (each.title for block in layout.blocks for each in block.headings if not each.label)
         width = max(width, min(max((len(word) for title in titles for word in title.split()), default=0), 11))
-        figures = [outcomes.figures(self.result_at(line)) for line in lines]
+        figures = [own[-3:] for own in texts]
         value, spread, limits = (
             max([least, *(len(each[i]) for each in figures)]) for i, least in enumerate((13, 8, 9))
         )
@@ -134,6 +158,14 @@ class BenchModel(SheetModel):
         ]
         super().refresh()
 
+    def progress_of(self, block: Block) -> tuple[int, int, int]:
+        """Its points: all, those that are done, and those that fail."""
+        if id(block) not in self._progress:
+            points = [point for each in block.lines if (point := self.point_at(each))]
+            done, failed = sum(not each.problems for each in points), sum(each.fails for each in points)
+            self._progress[id(block)] = len(points), done, failed
+        return self._progress[id(block)]
+
     def point_at(self, line: Line) -> PointEvaluation | None:
         return None if line.point is None or not line.has_result else self._all_points.point(line.point)
 
@@ -147,10 +179,33 @@ class BenchModel(SheetModel):
         cell = self._plain(line, column)
         if not 0 < column <= self.layout.width + 2 or cell.problem:
             return cell
-        if (key := (id(block), column)) not in self._decimals:
-            texts = (self._plain(each, column).shown for each in block.lines[:_LINES_MEASURED])
-            self._decimals[key] = max(map(decimals_of, texts))
-        return replace(cell, padding=padding_for(cell.shown, self._decimals[key]))
+        return replace(cell, padding=padding_for(cell.shown, self._decimals_in(block)[column]))
+
+    def basis(self, row: int) -> Sequence[object] | None:
+        if row >= len(self.layout.rows) or not (line := self.layout.rows[row].line):
+            return None
+        doubts = [self._all_points.doubts.get(spot.place) for spot in line.spots if spot]
+        return [(self._basis_of_line(line), doubts, self._decimals_in(self.layout.rows[row].block))] * len(self.columns)
+
+    def _basis_of_line(self, line: Line) -> object:
+        budget = self.layout.budget
+        entry = budget.content if line.point is None else budget.at((Contents.points, line.point))
+        return line, entry, self._all_points.point(line.point or 0), self.session.result_name
+
+    def _texts_of(self, line: Line) -> list[str]:
+        """Up to its limits. A reading that is no number has no say in the widths."""
+        basis, known = self._basis_of_line(line), self._texts.get(id(line))
+        if known is None or known[0] != basis:
+            cells = (self._plain(line, column) for column in range(self.layout.width + 1))
+            texts = [each.shown * (not each.problem) for each in cells]
+            known = self._texts[id(line)] = basis, [*texts, *outcomes.figures(self.result_at(line))]
+        return known[1]
+
+    def _decimals_in(self, block: Block) -> list[int]:
+        if id(block) not in self._decimals:
+            columns = zip(*map(self._texts_of, block.lines[:_LINES_MEASURED]), strict=True)
+            self._decimals[id(block)] = [max(map(decimals_of, texts)) for texts in columns]
+        return self._decimals[id(block)]
 
     def _plain(self, line: Line, column: int) -> Cell:
         if not column:

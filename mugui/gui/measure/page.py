@@ -5,19 +5,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QEvent
-from PySide6.QtGui import QPalette
+from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from mugui.document import jobs
 from mugui.document.bench_sheet import Block, reading_at
+from mugui.document.budget import Budget
 from mugui.document.places import place_name
 from mugui.document.views import AS_FOUND, AS_LEFT, BenchEntry, Contents
+from mugui.evaluation.evaluate import Evaluation
 from mugui.evaluation.stages import overall_text
 from mugui.gui.editors.fields import Chooser
 from mugui.gui.measure.marking import MarkMenu
 from mugui.gui.measure.model import BenchModel
 from mugui.gui.measure.point_view import about_point, errors_of
 from mugui.gui.measure.sheet import BenchSheet
+from mugui.gui.shell.workers import Worker
 from mugui.gui.shell.workspace import Host, Page
 from mugui.gui.widgets.figure import Figure
 from mugui.gui.widgets.layouts import button, column, label, row, split, tint
@@ -74,6 +77,10 @@ class MeasurePage(Page):
         self.result.activated.connect(lambda: self.session.select_result(self.result.currentData()))
         self.sheet.selectionModel().currentChanged.connect(self._select)
         self.sheet.finished.connect(self._finish)
+        self._followed: object = None
+        self._plotted: object = None
+        self._plotter = Worker(self)
+        self._plotter.finished.connect(self.plot.show_figure)
         for signal in (
             self.session.changed,
             self.session.evaluated,
@@ -104,8 +111,13 @@ class MeasurePage(Page):
         if spot := next(iter(empty or within), None):
             self.sheet.select(spot)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._followed = None
+        self._follow()
+
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Show, QEvent.Type.PaletteChange):
+            self._followed = None
             self._follow()
         return super().event(event)
 
@@ -152,11 +164,18 @@ class MeasurePage(Page):
     def _follow(self) -> None:
         if not self.isVisible():
             return
-        budget, evaluation = self.session.budget, self.host.all_points.evaluation
+        session, all_points = self.session, self.host.all_points
+        state = id(session.budget), all_points.evaluation, all_points.doubts, session.result_name, self.model.as_left
+        if (state, session.budget) != self._followed:
+            self._followed = state, session.budget
+            self._follow_job(session.budget, all_points.evaluation)
+        self._follow_point()
+        self._show_point()
+
+    def _follow_job(self, budget: Budget, evaluation: Evaluation | None) -> None:
         has_stages = any(point.is_as_left for point in budget.points)
         self.model.as_left &= has_stages
         self.sheet.refresh()
-        self._follow_point()
         details = budget.certificate
         subject = details.item or budget.title or "Untitled job"
         self.title.setText(f"{subject}, serial {details.serial}" if details.serial else subject)
@@ -173,7 +192,8 @@ class MeasurePage(Page):
         overall = overall_text(evaluation) if evaluation and read == len(points) else ""
         self.overall.setText(f"✖ {failed} fail{'s' * (failed == 1)}    " * bool(failed) + overall)
         tint(self.overall, QPalette.ColorRole.WindowText, colours().bad if failed else colours().text)
-        self._show_point()
+        # It keeps its room, so that the sheet does not jump under the hand.
+        self.instruction.setFixedHeight(self._instruction_lines() * self.fontMetrics().lineSpacing())
 
     def _follow_point(self) -> None:
         """The cursor goes to a point that was chosen elsewhere."""
@@ -196,10 +216,10 @@ class MeasurePage(Page):
         budget, block, all_points = self.session.budget, self._block(), self.host.all_points
         own = budget.point(self.session.point).instruction if block and block.points else ""
         self.instruction.setText(" ".join(filter(None, (block.instruction if block else "", own))))
-        # It keeps its room, so that the sheet does not jump under the hand.
-        self.instruction.setFixedHeight(self._instruction_lines() * self.fontMetrics().lineSpacing())
         if not (point := all_points.point(self.session.point)):
             self.about.show_reading(Reading())
+            self._plotted = None
+            self._plotter.cancel()
             self.plot.show_figure(Figure())
             return
         doubts = [f"{place_name(budget, place)}: {text}" for place, text in list(all_points.doubts.items())[-4:]]
@@ -210,7 +230,8 @@ class MeasurePage(Page):
             )
         self.about.show_reading(about)
         block = next((each for each in self.model.layout.blocks if point.index in each.points), block)
-        points = [each for index in (block.points if block else ()) if (each := all_points.point(index))]
-        self.plot.show_figure(
-            errors_of(budget, points, self.session.result_name, point.index, self.host.laboratory.visits)
-        )
+        evaluation, name, visits = all_points.evaluation, self.session.result_name, self.host.laboratory.visits
+        if evaluation and (plotted := (evaluation, point.index, name, visits, id(block))) != self._plotted:
+            self._plotted, indices = plotted, block.points if block else ()
+            points = [evaluation.points[index] for index in indices]
+            self._plotter.start(lambda _: errors_of(budget, points, name, point.index, visits), self.session.is_long)

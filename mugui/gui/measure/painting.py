@@ -62,11 +62,10 @@ class BenchPainter(CellPainter):
         """Each cell paints its part of the whole line."""
         own, line = colours(), QRect(8, rect.y(), self.sheet.viewport().width() - 18, rect.height())
         painter.fillRect(rect, QColor(own.accent_ground))
-        points = [point for each in block.lines if (point := self._model.point_at(each))]
-        if points:
-            done, failed = sum(not each.problems for each in points), sum(each.fails for each in points)
+        count, done, failed = self._model.progress_of(block)
+        if count:
             painter.setPen(QColor(own.bad if failed else own.muted))
-            state = f"✖ {failed} fail{'s' * (failed == 1)}    " * bool(failed) + f"{done} of {len(points)}"
+            state = f"✖ {failed} fail{'s' * (failed == 1)}    " * bool(failed) + f"{done} of {count}"
             painter.drawText(line, _Align.AlignRight | _Align.AlignVCenter, state)
         _embolden(painter)
         painter.setPen(QColor(own.text))

@@ -10,6 +10,7 @@ from mugui.document.places import point_label, point_name, problem_text
 from mugui.evaluation.error_curve import error_curve
 from mugui.evaluation.evaluate import PointEvaluation
 from mugui.evaluation.summaries import with_unit
+from mugui.evaluation.verdict_on_gum import whether_k_holds
 from mugui.expressions.units import printed_unit, uncertainty_unit
 from mugui.gui.widgets.figure import Figure, Rule, Series, axis_label
 from mugui.gui.widgets.readout import Reading
@@ -33,6 +34,7 @@ def about_point(budget: Budget, point: PointEvaluation, name: str, doubts: Seque
                 lines.append((row.source.entry.description or row.input, share))
         heading += ": the largest contributions" * bool(lines)
     remarks = [f"{point.status.replace('-', ' ').capitalize()}: {point.reason}".rstrip(": ")] * bool(point.status)
+    remarks += [whether_k_holds(result)] if result and result.measurand.method == "gum" and result.convolution else []
     remarks += ["Type each reading and Enter. On the number pad, / goes back and * clears."] * point.waits
     errors += [f"Not met: {check.description}" for check in point.failed_checks]
     return Reading(heading, lines, remarks, [notice.text for notice in point.notices], errors, questions=doubts)

@@ -22,6 +22,7 @@ class BenchSheet(Sheet):
     def __init__(self, model: BenchModel) -> None:
         super().__init__(model, "Bench sheet", BenchPainter)
         self.bench = model
+        self._drawn: object = None
         self._tall: set[int] = set()
         self.horizontalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 11)
@@ -42,7 +43,11 @@ class BenchSheet(Sheet):
         self._tall = headings
         if before and (now := self.spot) != before and not (now and now.place == before.place):
             self.select(before)
-        self.viewport().update()
+        if rows is not self._drawn:
+            self._drawn = rows
+            self.viewport().update()
+        for index in headings:  # The title above has the section's progress.
+            self.viewport().update(0, self.rowViewportPosition(index - 1), self.width(), self.rowHeight(index - 1))
 
     def _heading_height(self, block: Block) -> int:
         metrics, flags = self.fontMetrics(), Qt.TextFlag.TextWordWrap
@@ -67,8 +72,8 @@ class BenchSheet(Sheet):
 
     def move_on(self, step: int) -> None:
         layout, here = self.bench.layout, (self.currentIndex().row(), self.currentIndex().column())
-        if (spot := self.spot) in layout.order and spot:
-            position = layout.order.index(spot) + step
+        if (spot := self.spot) in layout.positions and spot:
+            position = layout.positions[spot] + step
             following = layout.order[position] if 0 <= position < len(layout.order) else None
         else:
             beyond = [each for each in layout.order if (layout.cells[each] > here) == (step > 0)]

@@ -9,10 +9,11 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from mugui.gui.shell import faults
+from mugui.gui.shell import engine, faults
 from mugui.gui.shell.window import MainWindow
 from mugui.gui.shell.workers import Worker
 from mugui.paths import RESOURCES
+from mugui.progress import Monitor
 
 _NEEDED_SOON = ("scipy.special", "pint", "ziamath")
 
@@ -48,13 +49,22 @@ class Application(QApplication):
 
     def begin(self, file: Path | None) -> None:
         window = self.window
-        gc.freeze()  # What exists now lasts as long as the program, and need not be searched again.
-        Worker(window).start(lambda _: [importlib.import_module(name) for name in _NEEDED_SOON])
+        (worker := Worker(window)).finished.connect(self._load_plots)
+        worker.start(_load)
         window.files.offer_recovery()
         if file is not None and not (window.session.path and window.session.path.resolve() == file.resolve()):
             window.files.open(file)
-        # pyqtgraph makes Qt objects as it loads, so it must load on this thread, best at Home.
-        QTimer.singleShot(300, lambda: importlib.import_module("mugui.gui.widgets.canvas"))
+
+    def _load_plots(self) -> None:
+        """pyqtgraph makes Qt objects as it loads, so it must load on this thread, best at Home."""
+        importlib.import_module("mugui.gui.widgets.canvas")
+        gc.freeze()  # What exists now lasts as long as the program, and need not be searched again.
+
+
+def _load(_: Monitor) -> None:
+    engine.load()
+    for name in _NEEDED_SOON:
+        importlib.import_module(name)
 
 
 def run(file: Path | None) -> int:

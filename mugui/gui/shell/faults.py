@@ -8,7 +8,7 @@ from types import TracebackType
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from mugui.document import file
+from mugui.gui.shell import engine
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.dialogs import message_box
 from mugui.paths import user_folder
@@ -44,6 +44,6 @@ class Reporter:
     def _rescue(self, now: datetime.datetime) -> Path | None:
         with contextlib.suppress(Exception):
             if self._session.is_modified:
-                file.save(self._session.budget, path := user_folder() / f"rescued-{now:%Y%m%d-%H%M%S}.mugui")
+                engine.file.save(self._session.budget, path := user_folder() / f"rescued-{now:%Y%m%d-%H%M%S}.mugui")
                 return path
         return None

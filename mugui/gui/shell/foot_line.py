@@ -4,9 +4,7 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
-from mugui.document.places import problem_text
-from mugui.evaluation.evaluate import METHODS, QUICK
-from mugui.evaluation.summaries import verdict_text
+from mugui.gui.shell import engine
 from mugui.gui.shell.next_step import next_steps
 from mugui.gui.shell.workspace import Host
 from mugui.gui.widgets.layouts import button, holding, label, row, tint, tip
@@ -85,7 +83,7 @@ class FootLine(QWidget):
         found += [each for study in (evaluation.studies if evaluation else ()) for each in study.problems]
         if faults := list(dict.fromkeys(each for each in found if not each.waits)):
             more = f"  (1 of {len(faults)})" if len(faults) > 1 else ""
-            return f"✖ {problem_text(budget, faults[0])}{more}", faults[0], colours().bad
+            return f"✖ {engine.places.problem_text(budget, faults[0])}{more}", faults[0], colours().bad
         if evaluation is None:
             return "", None, colours().text
         steps = next_steps(budget, points)
@@ -99,12 +97,12 @@ class FootLine(QWidget):
         if not (run and stated):
             method = result.measurand.method
             return (
-                f"No {METHODS[method]} result: see the notices"
-                if method in QUICK
-                else f"Run {METHODS[method]} for the result",
+                f"No {engine.evaluate.METHODS[method]} result: see the notices"
+                if method in engine.evaluate.QUICK
+                else f"Run {engine.evaluate.METHODS[method]} for the result",
                 colours().muted,
             )
-        verdict = f"   {verdict_text(stated.conformity.verdict)}" if stated.conformity else ""
+        verdict = f"   {engine.summaries.verdict_text(stated.conformity.verdict)}" if stated.conformity else ""
         floor = "   U = CMC" if stated.statement and stated.statement.cmc_applied else ""
         notices = f"   ⚠ {len(run.point.notices)}" if run.point.notices else ""
         self.statement.setToolTip(tip("\n".join(notice.text for notice in run.point.notices)))

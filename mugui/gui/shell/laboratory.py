@@ -1,49 +1,60 @@
 """What the window knows of the laboratory's folder. It is only ever read in a worker, since it may be a slow share."""
 
+from __future__ import annotations
+
 import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from mugui.document import file
-from mugui.gui.shell import preferences
+from mugui.gui.shell import engine, preferences
 from mugui.gui.shell.session import Session
 from mugui.gui.shell.workers import Worker
-from mugui.laboratory import history
-from mugui.laboratory.catalogue import Catalogue, cached_catalogue, read_catalogue
 from mugui.laboratory.folder import Folder, choose, folder_at
-from mugui.laboratory.manifest import Summary
-from mugui.laboratory.procedures import Procedure, read_procedures
-from mugui.laboratory.register import Listing, read_register
 from mugui.problems import BudgetError
 from mugui.progress import Monitor
+
+if TYPE_CHECKING:
+    from mugui.laboratory import history
+    from mugui.laboratory.catalogue import Catalogue
+    from mugui.laboratory.manifest import Summary
+    from mugui.laboratory.procedures import Procedure
+    from mugui.laboratory.register import Listing
 
 
 @dataclass(frozen=True)
 class Holdings:
     folder: Folder | None = None
-    catalogue: Catalogue = field(default_factory=Catalogue)
+    catalogue: Catalogue = field(default_factory=lambda: engine.catalogue.Catalogue())
     procedures: Sequence[Procedure] = ()
-    register: Listing = field(default_factory=Listing)
+    register: Listing = field(default_factory=lambda: engine.register.Listing())
     jobs: Sequence[Path] = ()
     """The latest first."""
     faults: Sequence[str] = ()
 
 
-def _read(last: Holdings, monitor: Monitor) -> Holdings:
+def _read(last: Holdings | None, monitor: Monitor) -> Holdings:
     found = Holdings()
     try:
         folder = folder_at()
-        found = last if last.folder == folder else Holdings(folder, cached_catalogue(folder).ready())
+        found = (
+            last
+            if last and last.folder == folder
+            else Holdings(folder, engine.catalogue.cached_catalogue(folder).ready())
+        )
         if found is not last and monitor.on_preview:
             monitor.on_preview(found)
-        (procedures, faults), register = read_procedures(folder), read_register(folder.register)
-        catalogue, jobs = read_catalogue(folder, monitor, found.catalogue).ready(), list[Path]()
+        (procedures, faults), register = (
+            engine.procedures.read_procedures(folder),
+            engine.register.read_register(folder.register),
+        )
+        catalogue, jobs = engine.catalogue.read_catalogue(folder, monitor, found.catalogue).ready(), list[Path]()
         with contextlib.suppress(OSError):
-            jobs = sorted(folder.jobs.glob(f"*{file.SUFFIX}"), key=lambda path: -path.stat().st_mtime)
+            jobs = sorted(folder.jobs.glob(f"*{engine.file.SUFFIX}"), key=lambda path: -path.stat().st_mtime)
         return Holdings(folder, catalogue, procedures, register, jobs, [*catalogue.faults, *faults, *register.faults])
     except BudgetError as error:
         return replace(found, faults=[str(error)])
@@ -56,7 +67,7 @@ class Laboratory(QObject):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
-        self.holdings = Holdings()
+        self._holdings: Holdings | None = None
         self.earlier: Sequence[Summary] = ()
         """The certificates of the open job's instrument, the latest first."""
         self.visits: Sequence[history.Visit] = ()
@@ -69,11 +80,19 @@ class Laboratory(QObject):
         session.changed.connect(self._follow)
         _adopt_the_register()
 
+    @property
+    def is_read(self) -> bool:
+        return self._holdings is not None
+
+    @property
+    def holdings(self) -> Holdings:
+        return self._holdings or Holdings()
+
     def refresh(self) -> None:
         """One that is under way goes on, and another follows it."""
         self._is_wanted = self._worker.is_busy
         if not self._is_wanted:
-            self._worker.start(partial(_read, self.holdings))
+            self._worker.start(partial(_read, self._holdings))
 
     def _go_on(self, is_busy: bool) -> None:
         if self._is_wanted and not is_busy:
@@ -89,17 +108,19 @@ class Laboratory(QObject):
         self.refresh()
 
     def _take(self, holdings: Holdings) -> None:
-        self.holdings = holdings
+        self._holdings = holdings
         self.read.emit()
         self._follow()
 
     def _follow(self) -> None:
-        earlier = history.earlier(self.holdings.catalogue, self._session.budget.certificate)
+        if not self.is_read:
+            return
+        earlier = engine.history.earlier(self.holdings.catalogue, self._session.budget.certificate)
         if earlier != list(self.earlier):
             self.earlier, self.visits = earlier, ()
             self.history_read.emit()
             if folder := self.holdings.folder:
-                self._history_worker.start(lambda _: history.visits(folder, earlier))
+                self._history_worker.start(lambda _: engine.history.visits(folder, earlier))
 
     def _take_visits(self, found: tuple[list[history.Visit], list[str]]) -> None:
         self.visits, faults = found

@@ -8,7 +8,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QWidget
 
-from mugui.gui.shell import preferences
+from mugui.gui.shell import engine, preferences
 from mugui.gui.shell.workspace import FILE, MENUS, Command, Host
 from mugui.gui.widgets.icons import Icon
 
@@ -41,6 +41,7 @@ def build(host: Host, own: Sequence[Command], of_workspaces: Sequence[Command]) 
 def _action(host: Host, menu: QMenu, command: Command) -> QAction:
     action = menu.addAction(command.text)
     action.setShortcuts(QKeySequence.listFromString(command.keys))
+    action.triggered.connect(engine.load)
     action.triggered.connect(lambda _checked=False: command.run(host))
     if command.on_toolbar:
         Icon(action, command.icon, host)

@@ -1,13 +1,18 @@
 """What to do next with the open budget."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from mugui.certificate.content.details import missing_fields
 from mugui.document.budget import Budget
 from mugui.document.views import Contents, Details
-from mugui.evaluation.evaluate import PointEvaluation
 from mugui.problems import Place, listed
+
+if TYPE_CHECKING:
+    from mugui.evaluation.evaluate import PointEvaluation
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,26 @@
 """The open budget: its undo history, what is selected, and the results that belong to it."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from mugui.document.budget import Budget
-from mugui.document.differences import first_difference, same_basis
-from mugui.document.equations import result_names
-from mugui.document.log import points_read, timestamp
 from mugui.document.named_files import moved
-from mugui.evaluation.evaluate import LIVE, QUICK, PointEvaluation, Result, evaluate_point
-from mugui.evaluation.verdict_on_gum import verdict_on_gum
+from mugui.gui.shell import engine
 from mugui.gui.shell.workers import Worker
-from mugui.methods.montecarlo.results import Sampling
-from mugui.preparation.preparer import Preparer
 from mugui.problems import Place, Problem
+from mugui.progress import Monitor
+
+if TYPE_CHECKING:
+    from mugui.evaluation.evaluate import Evaluation, PointEvaluation, Result
+    from mugui.methods.montecarlo.results import Sampling
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +30,15 @@ class Run:
     budget: Budget
     point: PointEvaluation
     sampling: Sampling | None = None
+    whole: Evaluation | None = None
+    """Where this is the only point."""
 
-    def restated(self, budget: Budget) -> "Run":
+    def restated(self, budget: Budget) -> Run:
         return self if (point := self.point.restated(budget)) is self.point else replace(self, point=point)
 
 
 class _Edit(QUndoCommand):
-    def __init__(self, session: "Session", after: Budget, label: str, typing: Hashable) -> None:
+    def __init__(self, session: Session, after: Budget, label: str, typing: Hashable) -> None:
         super().__init__(label)
         self._session = session
         self._before = session.budget
@@ -64,7 +69,9 @@ class _Edit(QUndoCommand):
         self._revisit()
 
     def _revisit(self) -> None:
-        self._session.revisited.emit(self._workspace, first_difference(self._before.content, self._after.content))
+        self._session.revisited.emit(
+            self._workspace, engine.differences.first_difference(self._before.content, self._after.content)
+        )
 
 
 class Session(QObject):
@@ -89,7 +96,7 @@ class Session(QObject):
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
         self.budget = Budget()
-        self.result_names = result_names(self.budget)
+        self.result_names: list[str] = []
         self.path: Path | None = None
         self.saved: Budget | None = self.budget
         """What the log reckons from, with the log so far. None for recovered work, which goes by its file."""
@@ -97,9 +104,10 @@ class Session(QObject):
         """When each point was last typed in, since then."""
         self._log = self.budget.log
         self.workspace = ""
+        self.shows_live = False
+        """Whether that workspace is about the selected point, and not about all of them."""
         self.point = 0
         self.input: str | None = None
-        self.sampling = Sampling()
         self.live: Run | None = None
         """The quick methods at the selected point, which follow every edit."""
         self.runs: dict[str, Run] = {}
@@ -110,6 +118,15 @@ class Session(QObject):
         self._worker = Worker(self)
         self._worker.finished.connect(self._take_live)
         self._worker.busy_changed.connect(self._drop_overtaken)
+
+    @cached_property
+    def sampling(self) -> Sampling:
+        return engine.results.Sampling()
+
+    @property
+    def is_long(self) -> bool:
+        """Whether the job has so many points that the order of the work shows."""
+        return self.budget.point_count > 50
 
     @property
     def is_modified(self) -> bool:
@@ -158,7 +175,7 @@ class Session(QObject):
     def edit(self, budget: Budget, label: str, typing: Hashable = None) -> None:
         """Keystrokes with the same `typing` key are undone together, until `end_typing`."""
         if budget != self.budget:
-            self.read_at |= dict.fromkeys(points_read(self.budget, budget), timestamp())
+            self.read_at |= dict.fromkeys(engine.log.points_read(self.budget, budget), engine.log.timestamp())
             self.undo_stack.push(_Edit(self, budget, label, None if typing is None else (typing, self._typing_spell)))
 
     def end_typing(self) -> None:
@@ -189,13 +206,13 @@ class Session(QObject):
         """Whether nothing that its figures depend on has changed since."""
         if run.point.index != self.point:
             return False
-        return same_basis(self.budget, run.budget)
+        return engine.differences.same_basis(self.budget, run.budget)
 
     def stated(self) -> tuple[Run, Result] | None:
         """The selected result as it would be stated, from a current run of its method."""
         if not (self.live and (live := self.result_in(self.live))):
             return None
-        if (method := live.measurand.method) in QUICK:
+        if (method := live.measurand.method) in engine.evaluate.QUICK:
             return (self.live, live) if live.statement else None
         for run in reversed(self.runs.values()):
             result = self.result_in(run)
@@ -207,7 +224,7 @@ class Session(QObject):
         """What a current Monte Carlo run says of the GUM interval, the same in every panel."""
         for run in reversed(self.runs.values()):
             if (result := self.result_in(run)) and result.mc and result.mc.validation and self.is_current(run):
-                return [verdict_on_gum(result, "mc")]
+                return [engine.verdict_on_gum.verdict_on_gum(result, "mc")]
         return []
 
     def record(self, method: str, run: Run) -> None:
@@ -220,10 +237,10 @@ class Session(QObject):
 
     def _show(self, budget: Budget) -> None:
         budget = budget if budget.log is self._log else replace(budget, log=self._log)
-        self.budget, self.result_names = budget, result_names(budget)
+        self.budget, self.result_names = budget, engine.equations.result_names(budget)
         self.runs = {method: run.restated(budget) for method, run in self.runs.items()}
         self.point = point = min(self.point, budget.point_count - 1)
-        self._worker.start(lambda monitor: Run(budget, evaluate_point(Preparer(budget), point, LIVE, monitor)))
+        self._worker.start(partial(_live, budget, point), can_wait=self.is_long and not self.shows_live)
         self.changed.emit()
 
     def _take_live(self, run: Run) -> None:
@@ -241,3 +258,12 @@ class Session(QObject):
         if not busy and self.live and not self.is_current(self.live):
             self.live = None
             self.evaluated.emit()
+
+
+def _live(budget: Budget, point: int, monitor: Monitor) -> Run:
+    monitor.check()
+    evaluate = engine.evaluate
+    if budget.point_count == 1:
+        whole = evaluate.evaluate(budget, evaluate.LIVE, monitor)
+        return Run(budget, whole.points[0], whole=whole)
+    return Run(budget, evaluate.evaluate_point(engine.preparer.Preparer(budget), point, evaluate.LIVE, monitor))

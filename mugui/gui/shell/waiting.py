@@ -7,7 +7,7 @@ from typing import TypeVar
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from mugui.document.budget import Budget
-from mugui.document.places import problem_text
+from mugui.gui.shell import engine
 from mugui.gui.shell.workers import wait_for
 from mugui.gui.widgets.dialogs import ask, warn
 from mugui.problems import BudgetError
@@ -32,7 +32,11 @@ def attempt(
                 [
                     failure,
                     *(
-                        (problem_text(budget, each) if budget else f"{each.where}: {each.message}".lstrip(": "))
+                        (
+                            engine.places.problem_text(budget, each)
+                            if budget
+                            else f"{each.where}: {each.message}".lstrip(": ")
+                        )
                         for each in error.problems[:8]
                     ),
                 ]

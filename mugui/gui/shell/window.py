@@ -9,7 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMessageBox, QPlainTextEdit, QSplitter, QStackedWidget, QWidget
 
 from mugui.document.budget import Budget
-from mugui.gui.shell import menus, preferences
+from mugui.gui.shell import engine, menus, preferences
 from mugui.gui.shell.commands import COMMANDS
 from mugui.gui.shell.foot_line import FootLine
 from mugui.gui.shell.manual import CONTENTS, Manual
@@ -69,6 +69,8 @@ class MainWindow(Host):
 
     def page(self, title: str) -> Page:
         if title not in self._pages:
+            if self._pages:
+                engine.load()
             self._pages[title] = page = self._workspaces[title].build(self)
             self._stack.addWidget(page)
             for editor in page.findChildren(QPlainTextEdit):  # It would take a dropped file's name as text.
@@ -76,13 +78,14 @@ class MainWindow(Host):
             for splitter in page.findChildren(QSplitter):
                 if isinstance(state := preferences.settings().value(f"splitters/{splitter.objectName()}"), QByteArray):
                     splitter.restoreState(state)
-            self.session.announce()
+            if self.has_budget:
+                self.session.announce()
         return self._pages[title]
 
     def show_workspace(self, title: str) -> Page:
         self.finish_editing()
         page, is_new = self.page(title), title not in self._begun
-        self.session.workspace = title
+        self.session.workspace, self.session.shows_live = title, self._workspaces[title].shows_statement
         self._begun.add(title)
         self._stack.setCurrentWidget(page)
         self.rail.stops[title].setChecked(True)

@@ -5,11 +5,13 @@ import os
 import sys
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QProgressDialog, QWidget
 
+from mugui.gui.widgets.priority import give_way
 from mugui.problems import BudgetError
 from mugui.progress import Cancelled, Monitor
 
@@ -17,6 +19,7 @@ Outcome = TypeVar("Outcome")
 Job = Callable[[Monitor], object]
 
 _PATIENCE_MS = 300
+_AFTER_THE_REST = 0.08
 
 
 class Worker(QObject):
@@ -35,14 +38,18 @@ class Worker(QObject):
         self._thread: threading.Thread | None = None
         self._cancelled = threading.Event()
         self._waiting: Job | None = None
+        self._delay = 0.0
+        self._may_begin = threading.Event()
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
     def is_busy(self) -> bool:
         return self._thread is not None
 
-    def start(self, job: Job) -> None:
+    def start(self, job: Job, can_wait: bool = False) -> None:
+        """One that can wait first lets what is on show be worked out and drawn, which needs the interpreter too."""
         self._cancelled.set()
+        self._delay = _AFTER_THE_REST * can_wait
         self._waiting = job
         if self._thread is None:
             self._start_waiting()
@@ -56,15 +63,21 @@ class Worker(QObject):
         """Cancel, and wait for the thread, which must not outlive this object."""
         self.cancel()
         if self._thread is not None:
+            self._may_begin.set()
             self._thread.join()
 
     def _start_waiting(self) -> None:
         job, self._waiting, self._cancelled = self._waiting, None, threading.Event()
         self._thread = threading.Thread(target=self._work, args=(job, self._cancelled), name="mugui-job", daemon=True)
+        # Once the window has dealt with the present event: taking turns at the interpreter would slow both.
+        self._may_begin.clear()
+        self._posted.emit((self._cancelled, "begin", None))
         self._thread.start()
 
     def _work(self, job: Job, cancelled: threading.Event) -> None:
         _yield_to_the_window()
+        self._may_begin.wait()
+        cancelled.wait(self._delay)
         shown = -1.0
 
         def progress(fraction: float) -> None:
@@ -74,7 +87,9 @@ class Worker(QObject):
                 self._posted.emit((cancelled, "progress", fraction))
 
         try:
-            monitor = Monitor(cancelled.is_set, progress, lambda part: self._posted.emit((cancelled, "preview", part)))
+            monitor = Monitor(
+                partial(_is_set, cancelled), progress, lambda part: self._posted.emit((cancelled, "preview", part))
+            )
             self._posted.emit((cancelled, "result", job(monitor)))
         except Exception as error:
             self._posted.emit((cancelled, "error", error))
@@ -82,6 +97,9 @@ class Worker(QObject):
     def _deliver(self, message: tuple[threading.Event, str, Any]) -> None:
         cancelled, kind, payload = message
         wanted = not cancelled.is_set()
+        if kind == "begin":
+            self._may_begin.set()
+            return
         if kind in ("progress", "preview"):
             if wanted:
                 (self.progressed if kind == "progress" else self.previewed).emit(payload)
@@ -97,6 +115,11 @@ class Worker(QObject):
             self.busy_changed.emit(False)
         if kind == "error" and not isinstance(payload, BudgetError | Cancelled):
             raise payload
+
+
+def _is_set(cancelled: threading.Event) -> bool:
+    give_way()
+    return cancelled.is_set()
 
 
 def _yield_to_the_window() -> None:
@@ -117,7 +140,7 @@ def wait_for(parent: QWidget, label: str, job: Callable[[Monitor], Outcome]) -> 
 
     def guarded(monitor: Monitor) -> None:
         try:
-            outcomes.append(job(Monitor(cancelled.is_set, monitor.on_progress)))
+            outcomes.append(job(Monitor(partial(_is_set, cancelled), monitor.on_progress)))
         except Exception as error:
             errors.append(error)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QEvent, QLocale, QModelIndex, QObject, QPoint, QRect, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPen, QResizeEvent
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QApplication,
@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from mugui.gui.widgets.completion import NameCompleter
+from mugui.gui.widgets.priority import painting
 from mugui.gui.widgets.sheet_model import Cell, Index, SheetModel
 from mugui.gui.widgets.theme import colours
 from mugui.text.blocks import join_block
@@ -250,6 +251,25 @@ class Sheet(QTableView):
 
     def delete_rows(self) -> None:
         self.source.delete_rows([row for row in self.selected()[0] if row < self.source.count()])
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with painting():
+            super().paintEvent(event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        if not self._is_within(event):
+            super().focusInEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        if not self._is_within(event):
+            super().focusOutEvent(event)
+
+    def _is_within(self, event: QFocusEvent) -> bool:
+        """Between the table and a cell's editor, for which Qt would paint every cell again."""
+        if event.reason() != Qt.FocusReason.OtherFocusReason or not self.viewport().findChild(QLineEdit):
+            return False
+        self.update(self.currentIndex())
+        return True
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):

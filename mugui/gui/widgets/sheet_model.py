@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
@@ -216,6 +217,7 @@ def share_cell(share: float) -> Cell:
     return Cell(f"{100 * share:.1f} %", editable=False, bar=share)
 
 
+@lru_cache(maxsize=4096)
 def decimals_of(figure: str) -> int:
     """The characters from the decimal point on."""
     return len(found[0]) if (found := re.search(r"\.[0-9]*$", figure)) else 0

@@ -21,6 +21,7 @@ from mugui.text.numbers import brief, to_precision_of
 
 _LOOKS: dict[str, tuple[Style, int]] = {
     "gum": ("dashed", 1),
+    "convolution": ("dashed", 4),
     "mc": ("line", 0),
     "bayes": ("dotted", 2),
     "possibility": ("line", 3),
@@ -43,9 +44,9 @@ class ComparePanel(RunPanel):
         self.refresh(force=True)
 
     def settings(self) -> Settings | None:
-        """A Bayesian analysis takes part once the budget has one."""
-        with_bayes = self.session.budget.has_bayes
-        return Settings([method for method in METHODS if with_bayes or method != "bayes"], self.session.sampling)
+        """A Bayesian analysis takes part once the budget has one, and convolution wherever it applies."""
+        left_out = ("convolution", *["bayes"] * (not self.session.budget.has_bayes))
+        return Settings([method for method in METHODS if method not in left_out], self.session.sampling)
 
     def result_plots(self) -> Sequence[Plot]:
         return (self.plot,)
@@ -91,7 +92,9 @@ def _figure(result: Result, rows: Sequence[Compared]) -> Figure:
     margin, limits = (max(ends) - min(ends)) / 8 or abs(ends[0]) * 1e-6 or 1.0, limit_rules(result.measurand)
     view = widened_to((min(ends) - margin, max(ends) + margin), limits)
     curves = {
-        key: outline(each.distribution, view) for key, each in (("mc", result.mc), ("bayes", result.bayes)) if each
+        key: outline(each.distribution, view)
+        for key, each in (("mc", result.mc), ("convolution", result.convolution), ("bayes", result.bayes))
+        if each
     }
     if result.gum and result.gum.u:
         x = np.linspace(*view, 300)

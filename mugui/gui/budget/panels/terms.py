@@ -6,6 +6,7 @@ _TERMS = {
     "Coverage factor": "What u is multiplied by to reach the coverage probability.",
     "Expanded U": "k times u: the ± on the certificate.",
     "u with second-order": "With the model's curvature allowed for. If it is far from u, the GUM result misleads.",
+    "Exact interval": "From the inputs' own distributions, by convolution. k·u assumes that the result is normal or t.",
     "Symmetric": "The interval that leaves as much probability below it as above it.",
     "Shortest": "The narrowest interval that has the coverage probability.",
     "k of the ellipse": "The ellipse that reaches k times each u holds all the results together. The GUM's k is for "

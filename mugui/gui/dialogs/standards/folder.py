@@ -1,17 +1,22 @@
 """The look at the register after a budget is opened."""
 
+from __future__ import annotations
+
 import contextlib
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from mugui.document import traceability
+from mugui.gui.shell import engine
 from mugui.gui.shell.session import Session
 from mugui.gui.shell.workers import Worker
 from mugui.laboratory.folder import folder_at
-from mugui.laboratory.register import Listing, read_register
 from mugui.paths import user_folder
 from mugui.problems import BudgetError, listed
+
+if TYPE_CHECKING:
+    from mugui.laboratory.register import Listing
 
 
 def own_register() -> tuple[Path, Listing]:
@@ -20,11 +25,11 @@ def own_register() -> tuple[Path, Listing]:
     try:
         folder = folder_at().register
     except BudgetError as error:
-        return default, Listing(faults=(str(error),))
+        return default, engine.register.Listing(faults=(str(error),))
     if folder == default:
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-    return folder, read_register(folder)
+    return folder, engine.register.read_register(folder)
 
 
 class UpdateWatcher(QObject):
@@ -37,11 +42,11 @@ class UpdateWatcher(QObject):
 
     def _look(self) -> None:
         self._worker.cancel()
-        if traceability.copies(self._session.budget):
+        if engine.traceability.copies(self._session.budget):
             self._worker.start(lambda _: own_register()[1])
 
     def _tell(self, listing: Listing) -> None:
-        if changed := traceability.outdated(self._session.budget, listing.standards):
+        if changed := engine.traceability.outdated(self._session.budget, listing.standards):
             self._session.told.emit(
                 f"The register has other data for {listed(changed)}. To update, choose Budget ▸ Reference standards."
             )

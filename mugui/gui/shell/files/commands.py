@@ -1,18 +1,20 @@
 """New, open, save and export, with the questions that keep work from being lost."""
 
+from __future__ import annotations
+
 import contextlib
 import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QWidget
 
-from mugui.document import file, jobs, log
 from mugui.document.budget import Budget
 from mugui.document.named_files import moved
 from mugui.document.views import LogEntry
 from mugui.files import read_bytes, write_atomically
-from mugui.gui.shell import preferences
+from mugui.gui.shell import engine, preferences
 from mugui.gui.shell.files import recovery
 from mugui.gui.shell.files.locks import Claim, Custody, fingerprint
 from mugui.gui.shell.files.reopening import reopen
@@ -21,13 +23,13 @@ from mugui.gui.shell.session import Session
 from mugui.gui.shell.waiting import attempt, choose_target
 from mugui.gui.shell.workers import wait_for
 from mugui.gui.widgets.dialogs import ask, warn
-from mugui.laboratory.details import load_laboratory, with_laboratory
 from mugui.laboratory.folder import folder_at, login
-from mugui.laboratory.history import next_job
-from mugui.laboratory.manifest import Summary
 from mugui.laboratory.numbering import name_for
 from mugui.problems import BudgetError, refuse
 from mugui.progress import Monitor
+
+if TYPE_CHECKING:
+    from mugui.laboratory.manifest import Summary
 
 _BUDGETS = "Budgets (*.mugui *.toml)"
 
@@ -36,12 +38,12 @@ def with_own_laboratory(parent: QWidget, budget: Budget, is_asked_for: bool = Tr
     """Empty if the stored details cannot be read; the user is told why."""
 
     def job(_: Monitor) -> Budget:
-        details = load_laboratory(folder_at().reached()).details
+        details = engine.details.load_laboratory(folder_at().reached()).details
         if is_asked_for and not details:
             raise refuse(
                 (), "None are stored yet. Fill in the laboratory's details, and choose 'Keep for new budgets'."
             )
-        return with_laboratory(budget, details) if details else budget
+        return engine.details.with_laboratory(budget, details) if details else budget
 
     return attempt(parent, "Opening…", "The laboratory's details were not taken from its laboratory.toml.", job)
 
@@ -76,7 +78,7 @@ class FileCommands(QObject):
 
     def new_job(self) -> None:
         if self.may_discard():
-            self._session.open(moved(jobs.new_job(self._session.budget), self._session.folder, None))
+            self._session.open(moved(engine.jobs.new_job(self._session.budget), self._session.folder, None))
 
     def choose_and_open(self) -> None:
         filters = "Budgets and certificates (*.mugui *.toml *.xlsx);;All files (*)"
@@ -92,7 +94,7 @@ class FileCommands(QObject):
         held = self._custody
 
         def job(_: Monitor) -> tuple[Budget, Custody, str | None]:
-            budget = file.load(path, content := read_bytes(path))
+            budget = engine.file.load(path, content := read_bytes(path))
             claim = Claim(path)
             is_ours = held is not None and held.claim.path == claim.path
             return budget, Custody(claim, fingerprint(content)), None if is_ours else claim.rival()
@@ -154,12 +156,12 @@ class FileCommands(QObject):
 
     def start_job(self, template: Path) -> None:
         if budget := self._load(template):
-            self.start(jobs.new_job(budget))
+            self.start(engine.jobs.new_job(budget))
 
     def calibrate_again(self, certificate: Summary) -> None:
         failure = f"No job was started from {certificate.number}."
         for budget in (
-            attempt(self._window, "Opening…", failure, lambda _: next_job(folder_at(), certificate))
+            attempt(self._window, "Opening…", failure, lambda _: engine.history.next_job(folder_at(), certificate))
             if self.may_discard()
             else ()
         ):
@@ -174,21 +176,23 @@ class FileCommands(QObject):
     def _load(self, path: Path) -> Budget | None:
         if not self.may_discard():
             return None
-        return next(iter(attempt(self._window, "Opening…", f"{path} was not opened.", lambda _: file.load(path))), None)
+        return next(
+            iter(attempt(self._window, "Opening…", f"{path} was not opened.", lambda _: engine.file.load(path))), None
+        )
 
     def save(self) -> bool:
         return self._save_to(self._session.path) if self._session.path else self.save_as()
 
     def save_as(self) -> bool:
         budget, folder = self._session.budget, self._laboratory.holdings.folder
-        proposal = preferences.last_folder() / f"budget{file.SUFFIX}"
-        if folder and log.is_job(budget):  # Where the other workstations find it.
+        proposal = preferences.last_folder() / f"budget{engine.file.SUFFIX}"
+        if folder and engine.log.is_job(budget):  # Where the other workstations find it.
             stem = " ".join(
                 filter(None, (datetime.date.today().isoformat(), budget.certificate.serial or budget.title[:40]))
             )
-            proposal = folder.jobs / f"{name_for(stem)}{file.SUFFIX}"
+            proposal = folder.jobs / f"{name_for(stem)}{engine.file.SUFFIX}"
         proposal = self._session.path or proposal
-        path = choose_target(self._window, "Save as", proposal, _BUDGETS, (file.SUFFIX, ".toml"))
+        path = choose_target(self._window, "Save as", proposal, _BUDGETS, (engine.file.SUFFIX, ".toml"))
         return path is not None and self._save_to(path)
 
     def with_log(self) -> Budget:
@@ -200,8 +204,8 @@ class FileCommands(QObject):
         def last_saved(_: Monitor) -> tuple[Budget, list[LogEntry]]:
             before = saved or Budget()
             with contextlib.suppress(BudgetError):
-                before = file.load(path) if saved is None and path else before
-            return before, log.changes(before, budget)
+                before = engine.file.load(path) if saved is None and path else before
+            return before, engine.log.changes(before, budget)
 
         before, changes = wait_for(self._window, "Saving…", last_saved)
         if changes:
@@ -209,7 +213,7 @@ class FileCommands(QObject):
             reason, is_given = QInputDialog.getText(self._window, "mugui", question)
             reason *= is_given
         times = dict(session.read_at)
-        return wait_for(self._window, "Saving…", lambda _: log.logged(before, budget, times, login(), reason))
+        return wait_for(self._window, "Saving…", lambda _: engine.log.logged(before, budget, times, login(), reason))
 
     def _save_to(self, path: Path) -> bool:
         budget = moved(logged := self.with_log(), self._session.folder, path.parent)
@@ -220,7 +224,7 @@ class FileCommands(QObject):
             return custody.claim, custody.objections()
 
         def write(_: Monitor) -> str:
-            write_atomically(path, content := file.dumps(budget).encode())
+            write_atomically(path, content := engine.file.dumps(budget).encode())
             return fingerprint(content)
 
         if not (examined := attempt(self._window, "Saving…", failure, examine)):

@@ -9,13 +9,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from mugui.document import file
 from mugui.document.budget import Budget
 from mugui.files import write_atomically
+from mugui.gui.shell import engine
 from mugui.gui.shell.files.locks import lasting_lock
 from mugui.gui.shell.session import Session
 from mugui.gui.shell.workers import Worker
-from mugui.paths import user_folder
+from mugui.paths import SUFFIX, user_folder
 from mugui.problems import BudgetError, refuse
 
 DELAY_MS = 2000
@@ -41,7 +41,7 @@ class Copy:
             self.lock.tryLock(0)
         note = {"path": origin and str(origin), "fingerprint": fingerprint}
         write_atomically(self.path.with_suffix(".json"), json.dumps(note).encode())
-        file.save(budget, self.path)
+        engine.file.save(budget, self.path)
 
     def origin(self) -> tuple[Path | None, str | None]:
         """The file that the work belongs to, and its fingerprint then. Without the note, the work is untitled."""
@@ -67,7 +67,7 @@ def _copy_at(path: Path) -> Copy:
 
 def orphans() -> list[Copy]:
     """Copies whose windows have gone, the newest first. Each is now locked, so that no other window offers it too."""
-    copies = [_copy_at(path) for path in _folder().glob(f"*{file.SUFFIX}")]
+    copies = [_copy_at(path) for path in _folder().glob(f"*{SUFFIX}")]
     return sorted((copy for copy in copies if copy.lock.tryLock(0)), key=lambda copy: copy.time, reverse=True)
 
 
@@ -76,7 +76,7 @@ class Autosaver(QObject):
         super().__init__(session)
         self.fingerprint: str | None = None
         self._session = session
-        self._copy = _copy_at(_folder() / f"{secrets.token_hex(8)}{file.SUFFIX}")
+        self._copy = _copy_at(_folder() / f"{secrets.token_hex(8)}{SUFFIX}")
         self._worker = Worker(self)
         self._worker.refused.connect(self._complain)
         self._timer = QTimer(self, singleShot=True, interval=DELAY_MS)
