@@ -93,8 +93,10 @@ class Sieve:
 
     def _sifted(self, trials: Array, mean: float, thresholds: Interval) -> Block:
         count, chosen, cells = len(trials), scratch("chosen", len(trials), bool), scratch("cells", len(trials), np.intp)
-        lowest = trials.compress(np.less_equal(trials, thresholds[0], out=chosen))
-        highest = trials.compress(np.greater_equal(trials, thresholds[1], out=chosen))
+        np.less_equal(trials, thresholds[0], out=chosen)
+        chosen |= np.greater_equal(trials, thresholds[1], out=scratch("also chosen", count, bool))
+        tails = trials.compress(chosen)
+        lowest, highest = tails.compress(is_low := tails <= thresholds[0]), tails.compress(~is_low)
         below, above = np.sort(lowest[lowest < self._low]), np.sort(highest[highest > self._high])
         step = (self._high - self._low) / _CELLS
         trials -= self._low - step

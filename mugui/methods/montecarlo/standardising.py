@@ -36,7 +36,9 @@ def standardised(
             form = dict(forms[slot])
             if merged := [each for each in form if each in normals]:
                 form[merged[0]] = math.hypot(*map(form.pop, merged))
-            slots[slot] = builder.linear((weight, each) for each, weight in form.items() if weight or each != one)
+            variates = sorted((each for each in form if each < one and form[each]), key=lambda each: abs(form[each]))
+            nested = _nested(builder, [(form.pop(each), each) for each in variates])
+            slots[slot] = builder.linear([*nested, *((w, each) for each, w in form.items() if w or each != one)])
         return slots[slot]
 
     for slot in needed:
@@ -60,6 +62,14 @@ def standardised(
             forms[slot] = {found: 1.0}
     found_slots = [worked_out(slot) if slot in forms else one for slot in (*outputs, *watched)]
     return builder.program(), found_slots
+
+
+def _nested(builder: Builder, rising: Sequence[tuple[float, int]]) -> list[tuple[float, int]]:
+    """As in Horner's scheme: rescaling the sum so far is quicker than a scaled copy of each shared variate."""
+    found = list(rising[:1])
+    for weight, slot in rising[1:]:
+        found = [(weight, builder.linear([(found[0][0] / weight, found[0][1]), (1.0, slot)]))]
+    return found
 
 
 def _sum(weighted: Sequence[tuple[float, Form]]) -> Form:

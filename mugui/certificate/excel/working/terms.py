@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from openpyxl.utils import get_column_letter
@@ -116,8 +117,13 @@ def term(operand: Operand) -> Term:
         return Term(f'"{INFINITY}"', operand, is_literal=True)
     if not math.isfinite(operand):
         return NOT_AVAILABLE
-    value = float(text := f"{operand + 0.0:.15G}")  # Excel reads no more digits.
+    text, value = _as_written(operand + 0.0)
     return Term(text, value, abs(value), _SUM if value < 0 else _ATOM, is_literal=True)
+
+
+@lru_cache(maxsize=1024)
+def _as_written(number: float) -> tuple[str, float]:
+    return (text := f"{number:.15G}"), float(text)  # Excel reads no more digits.
 
 
 def reference(at: Address, value: float | str) -> Term:
