@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal
@@ -16,6 +16,8 @@ from mugui.progress import UNWATCHED, Monitor
 
 TRIALS = 2_000_000
 Verdict = Literal["agrees", "explained", "differs"]
+Origin = Literal["published", "partly made up", "made up"]
+"""Of an example's inputs."""
 Figures = Mapping[str, Any]
 
 _RELATIVE = {"dof": 1e-3, "second_order_u": 1e-3}
@@ -30,6 +32,7 @@ class Example:
     name: str
     title: str
     source: str
+    origin: Origin
     path: Path
 
 
@@ -47,19 +50,22 @@ class Comparison:
     verdict: Verdict
     """'explained' agrees with the independent figure, but not with the last printed digit."""
     reason: str
+    is_recalled: bool = False
+    """Whether the published figure is from memory, rather than from a transcription."""
 
 
 @dataclass(frozen=True)
 class Checked:
     title: str
     source: str
+    origin: Origin
     comparisons: Sequence[Comparison]
 
 
 def examples(folder: Path = RESOURCES / "examples") -> list[Example]:
+    stored = {path: _expected(path) for path in sorted(folder.glob(f"*{file.SUFFIX}"))}
     return [
-        Example(path.stem, file.load(path).title, _expected(path)["source"], path)
-        for path in sorted(folder.glob(f"*{file.SUFFIX}"))
+        Example(path.stem, file.load(path).title, its["source"], its["origin"], path) for path, its in stored.items()
     ]
 
 
@@ -75,11 +81,12 @@ def compare(example: Example, monitor: Monitor = UNWATCHED) -> list[Comparison]:
     parts |= {method for path in further for method in METHODS if method in path.split(".")}
     settings = checked_settings(sorted(parts - {"conformity"}), TRIALS, 1)
     ours = figures(evaluate(file.load(example.path), settings, monitor).checked())
-    return [
+    compared = [
         comparison
         for point, found in zip(points, ours["points"], strict=bool(points))
         for comparison in _at_point(f"{found['label']}: " if len(points) > 1 else "", point, found)
     ] + [_at_path(path, each, ours, expected.get("notes", "")) for path, each in further.items()]
+    return [replace(each, is_recalled=each.figure in expected.get("recalled", ())) for each in compared]
 
 
 def _at_path(path: str, expected: Figures, ours: Any, notes: str) -> Comparison:
@@ -91,7 +98,9 @@ def _at_path(path: str, expected: Figures, ours: Any, notes: str) -> Comparison:
     except (LookupError, TypeError):
         figure = math.nan
     reference, printed = float(expected["independent"]), expected.get("published")
-    tolerance = float(expected.get("relative", _DERIVED)) * abs(reference) or _ZERO
+    tolerance = (
+        float(expected.get("absolute", 0)) or float(expected.get("relative", _DERIVED)) * abs(reference) or _ZERO
+    )
     # Neither sampling nor binary arithmetic keeps every printed digit, so there the independent figure stands in.
     as_printed = None
     if printed is not None and tolerance > 10.0 ** printed.as_tuple().exponent / 2:

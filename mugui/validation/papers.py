@@ -27,12 +27,21 @@ def paper_checks() -> list[Checked]:
         Checked(
             "Variance of the predictive rectangular distribution, over δ²/3",
             "Carobbi, predictive posterior of the rectangular model, table 1",
+            "published",
             list(_variance_ratios()),
         ),
         Checked(
-            "Constants of the maximum-entropy density", f"{_MAXIMUM_ENTROPY}, sections III and IV", list(_constants())
+            "Constants of the maximum-entropy density",
+            f"{_MAXIMUM_ENTROPY}, sections III and IV",
+            "published",
+            list(_constants()),
         ),
-        Checked("Mismatch through 10 m of cable, 30 to 300 MHz", f"{_MAXIMUM_ENTROPY}, section III", list(_cable())),
+        Checked(
+            "Mismatch through 10 m of cable, 30 to 300 MHz",
+            f"{_MAXIMUM_ENTROPY}, section III",
+            "partly made up",
+            list(_cable()),
+        ),
     ]
 
 

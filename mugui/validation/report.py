@@ -33,8 +33,8 @@ _HEADINGS = ("Figure", "Published", "Independent", "mugui", "Tolerance", "Verdic
 _METHOD = (
     "Each example was computed on this installation. The verdict compares mugui's figure with one that was computed "
     "independently of mugui from the same inputs. Where the source prints another figure, a note says why.",
-    "The published figures are from transcriptions of the documents, not from the originals. An example that is made "
-    "up, or whose published results were not at hand, has only the independent ones.",
+    "Each example says whether its figures are published, recalled or made up. Published ones are from transcriptions "
+    "of the documents, not from the originals. Those marked as recalled were in no transcription, and are from memory.",
     f"Sampled figures (mc, bayes) are from {TRIALS:,} trials with seed 1; their tolerances allow for sampling noise.",
     "This report covers the computations in these examples. It does not show that a laboratory's own model suits its "
     "measurement, and it is no accreditation.",
@@ -75,10 +75,10 @@ def validate(monitor: Monitor = UNWATCHED) -> Validation:
 
 def _checked(example: Example, monitor: Monitor) -> Checked:
     try:
-        return Checked(example.title, example.source, compare(example, monitor))
+        return Checked(example.title, example.source, example.origin, compare(example, monitor))
     except BudgetError as error:
         failure = Comparison("any", None, math.nan, math.nan, 0.0, "differs", f"It was refused: {error}")
-        return Checked(example.title, example.source, [failure])
+        return Checked(example.title, example.source, example.origin, [failure])
 
 
 def write_report(validation: Validation, path: Path, monitor: Monitor = UNWATCHED) -> None:
@@ -120,8 +120,18 @@ def _blocks(check: Checked) -> tuple[Block, ...]:
     rows = []
     for each in check.comparisons:
         figures = (to_precision_of(figure, each.tolerance, 2) for figure in (each.independent, each.ours))
-        printed = "–" if each.published is None else f"{each.published:f}"
+        printed = "–" if each.published is None else f"{each.published:f}" + " (recalled)" * each.is_recalled
         texts = each.figure, printed, *figures, brief(each.tolerance, 2), _VERDICTS[each.verdict]
         rows.append(Row(dict(zip(_HEADINGS, texts, strict=True))))
     notes = dict.fromkeys(each.reason for each in check.comparisons if each.reason)
-    return TextTable(f"Source: {check.source}", columns, tuple(rows)), *(Paragraph(f"Note: {note}") for note in notes)
+    table = TextTable(f"Source: {check.source}", columns, tuple(rows))
+    return Paragraph(_provenance(check)), table, *(Paragraph(f"Note: {note}") for note in notes)
+
+
+def _provenance(check: Checked) -> str:
+    printed = [each.is_recalled for each in check.comparisons if each.published is not None]
+    if not printed:
+        results = "No published result is compared."
+    else:
+        results = "The results are published" + (", and those so marked are recalled." if any(printed) else ".")
+    return f"The inputs are {check.origin}. {results}"

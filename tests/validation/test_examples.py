@@ -2,10 +2,13 @@ import json
 import shutil
 from functools import reduce
 from operator import getitem
+from typing import get_args
 
 import pytest
 
-from mugui.validation.examples import compare, examples
+from mugui.document import file
+from mugui.evaluation.evaluate import GUM_ONLY, evaluate
+from mugui.validation.examples import Origin, compare, examples
 from tests.support import EXAMPLES
 
 # Where the independent figure, too, is not the printed one. A note must not excuse any other.
@@ -25,17 +28,38 @@ EXPLAINED = {
     "study-rr-aiag-crossed": "gauge.grr",
 }
 
+PURE_NUMBERS = (
+    *("ea402-s6", "jcgm101-9.2", "jcgm101-9.4", "possibility-sum", "region-"),
+    *("study-anova-strd", "study-curve-iso28037"),
+)
+
 
 @pytest.mark.parametrize("example", examples(), ids=lambda example: example.name)
 def test_example_gives_its_independent_and_published_figures(example):
     rows = compare(example)
     assert example.title and example.source and rows
     assert [row for row in rows if row.verdict == "differs"] == []
+    assert example.origin in get_args(Origin)
+    printed = [row for row in rows if row.published is not None]
+    assert not (printed and example.origin == "made up")
+    recalled = json.loads(example.path.with_suffix(".expected.json").read_bytes()).get("recalled", [])
+    assert {row.figure for row in printed if row.is_recalled} == set(recalled)
     assert {row.figure for row in rows if row.verdict == "explained"} == set(EXPLAINED.get(example.name, "").split())
 
 
 def test_every_example_is_listed():
-    assert len(examples()) == len(list(EXAMPLES.glob("*.expected.json"))) >= 17
+    assert len(examples()) == len(list(EXAMPLES.glob("*.expected.json"))) >= 55
+
+
+@pytest.mark.parametrize("example", examples(), ids=lambda example: example.name)
+def test_an_example_says_what_its_quantities_are(example):
+    budget = file.load(example.path)
+    evaluation = evaluate(budget, GUM_ONLY).checked()
+    results = [result.measurand for point in evaluation.points for result in point.results.values()]
+    assert budget.description and all(entry.description for _, entry in budget.inputs.each())
+    assert all(each.description for each in results)
+    if results and not example.name.startswith(PURE_NUMBERS):
+        assert any(each.unit for each in results)
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,18 @@ def test_the_report_holds_each_figure_with_its_source_and_reason(one_example, tm
         assert expected in text
 
 
+def test_the_report_says_where_figures_are_from(monkeypatch, tmp_path):
+    chosen = "convolution-few-readings", "study-comparison-nicob-pcb28"
+    monkeypatch.setattr(report, "examples", lambda: [each for each in examples() if each.name in chosen])
+    assert cli.main(["validate", "-o", str(tmp_path / "report.xlsx")]) == 0
+    cells = [value for row in load_workbook(tmp_path / "report.xlsx").active.values for value in row if value]
+    assert [text for text in cells if text.startswith("The inputs are")][:2] == [
+        "The inputs are made up. No published result is compared.",
+        "The inputs are published. The results are published, and those so marked are recalled.",
+    ]
+    assert "68.2 (recalled)" in cells
+
+
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
 def test_the_report_as_a_pdf(one_example, tmp_path, qapp):
     assert cli.main(["validate", "-o", str(tmp_path / "report.pdf")]) == 0

@@ -1,7 +1,9 @@
 """Puts the sheets together, with the notices and the record."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -72,16 +74,23 @@ def _titled(evaluations: Sequence[Evaluation]) -> Sequence[Evaluation]:
 def _write_notices(
     worksheet: Worksheet, certificate: Certificate, points: Sequence[PointEvaluation], words: Wording
 ) -> None:
-    sheet = Sheet(worksheet, certificate, (90, 95, 310))
+    sheet = Sheet(worksheet, certificate, (170, 85, 265))
     sheet.line(words("notices.title"), TITLE)
     sheet.gap()
-    at_points: dict[Notice, dict[int, str]] = {}
+    at_points: dict[Notice, dict[int, PointEvaluation]] = {}
     for position, point in enumerate(points):
         for notice in point.notices:
-            label = " ".join(filter(None, [point.section, point.label]))
-            at_points.setdefault(notice, {})[position] = label or words("notices.points", points=point.index + 1)
-    for notice, labels in at_points.items():
-        where = words("notices.everywhere") if len(labels) == len(points) else "; ".join(labels.values())
+            at_points.setdefault(notice, {})[position] = point
+    sizes = Counter(point.section for point in points if point.results)
+
+    def named(section: str, own: list[PointEvaluation]) -> str:
+        labels = ", ".join(each.label or words("notices.points", points=each.index + 1) for each in own)
+        return section if section and len(own) >= sizes[section] > 0 else ": ".join(filter(None, [section, labels]))
+
+    for notice, found in at_points.items():
+        by_section = (named(key, list(own)) for key, own in groupby(found.values(), lambda each: each.section))
+        is_everywhere = all(position in found for position, point in enumerate(points) if point.results)
+        where = words("notices.everywhere") if is_everywhere and sizes else "; ".join(dict.fromkeys(by_section))
         sheet.add([Cell(text, TABLE) for text in (where, notice.code, notice.text)])
     if not at_points:
         sheet.line(words("notices.none"))

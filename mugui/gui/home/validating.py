@@ -23,7 +23,7 @@ def validate_installation(window: QWidget) -> None:
         write_report(validation, path, Monitor(monitor.is_cancelled))
         return validation
 
-    for validation in attempt(window, "Recomputing the published examples…", "No report was written.", job):
+    for validation in attempt(window, "Recomputing the examples…", "No report was written.", job):
         icon = QMessageBox.Icon.Critical if validation.differences else QMessageBox.Icon.Information
         box = message_box(window, icon, "\n\n".join([validation.summary, *validation.differences[:5], f"Wrote {path}"]))
         box.exec()
