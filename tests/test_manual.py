@@ -17,7 +17,7 @@ README = ROOT / "README.md"
 
 def targets(page):
     prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
-    return {(page.parent / link).resolve() for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose)}
+    return {(page.parent / link).resolve() for link in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"]+)', prose)}
 
 
 @pytest.mark.parametrize("page", [README, *PAGES], ids=lambda page: page.name)
