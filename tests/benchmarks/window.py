@@ -142,7 +142,7 @@ class Driver:
 
     def stall(self):
         from mugui.certificate.export import export
-        from mugui.gui.shell.workers import wait_for
+        from mugui.gui.shell.waiting import wait_for
 
         bench, window = self.window.page("Budget"), self.window
         bench.monte_carlo.trials.setCurrentText("1e7")
@@ -164,7 +164,7 @@ class Driver:
         self._stall_in_import()
 
     def _stall_in_import(self):
-        from mugui.gui.shell.workers import wait_for
+        from mugui.gui.shell.waiting import wait_for
         from mugui.importers.logs import read_log
 
         lines = (f"{index};{10 + index % 7 / 1000:.4f}" for index in range(200_000))

@@ -1,8 +1,13 @@
+import threading
+
 import pytest
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtTest import QTest
 
 from mugui.document import file
 from mugui.document.standard import shown
 from mugui.gui.budget.tables.inputs import DESCRIPTION
+from mugui.gui.dialogs.standards import dialog as standards_dialog
 from mugui.gui.dialogs.standards.dialog import open_standards
 from mugui.laboratory import register
 from mugui.laboratory.folder import choose
@@ -69,3 +74,22 @@ def test_the_update_is_offered_and_is_one_undo_step(user, folder, tmp_path):
 def test_an_overdue_standard_is_named_before_export(user, folder):
     user.window.session.open(job("2026-03-02"))
     assert f"{ID} was overdue on 2026-03-02" in user.visit("Certificate").notes.toPlainText()
+
+
+@pytest.mark.parametrize("milliseconds", [50, 500])
+def test_a_dialog_that_waits_takes_no_click_and_closes_afterwards(user, folder, monkeypatch, milliseconds):
+    release, own_register = threading.Event(), standards_dialog.own_register
+    monkeypatch.setattr(standards_dialog, "own_register", lambda: release.wait(30) and own_register())
+    closed = []
+
+    def impatiently():
+        dialog = user.window.findChild(standards_dialog.StandardsDialog)
+        dialog.destroyed.connect(lambda: closed.append(release.is_set()))
+        QTest.mouseClick(dialog.save_button, Qt.MouseButton.LeftButton)
+        QTest.keyClick(dialog, Qt.Key.Key_Escape)
+        dialog.close()
+        QTimer.singleShot(milliseconds, release.set)
+
+    QTimer.singleShot(0, impatiently)
+    open_standards(user.window, user.session)
+    user.qtbot.waitUntil(lambda: closed == [True])

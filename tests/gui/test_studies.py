@@ -113,3 +113,11 @@ def test_a_comparison_is_imported_by_its_headings(user, tmp_path):
     user.click(page.import_button)
     assert dict(user.session.budget.studies["ring"])["u"] == (0.1,) * 4
     assert "disagree with the reference value: C and D." in page.conclusion.text()  # En = (x − 1.1)/0.173
+
+
+def test_a_curve_is_put_through_zero_and_on_the_certificate(user):
+    page = start(user, "curve", THERMOMETER)
+    for key, box in page.settings.flags.items():
+        for is_on in (True, None):
+            box.click()
+            assert [entry.get(key) for _, entry in user.session.budget.studies.each()] == [is_on]

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QApplication
 from mugui.document import file
 from mugui.gui.budget.tables import inputs as columns
 from tests.gui.user import column_of, shown
+from tests.support import budget_of, normal
 
 BLOCK = "a\tfirst\t1,5\t\tNormal\t0,6\t2\r\nb\tsecond\t2,125\t\tRect.\t0,5\r\n"
 
@@ -152,3 +153,15 @@ def test_readings_typed_into_one_cell_get_a_row_each(user):
     user.choose(user.bench.picker.knowledge, "I took readings")
     user.type("1.5 2.5 3.5\n")
     assert user.inputs["x"]["readings"] == (1.5, 2.5, 3.5)
+
+
+@pytest.mark.parametrize(("command", "values"), [("Undo", [2, 0]), ("Redo", [2, 7])])
+def test_undo_and_redo_take_a_cell_being_typed_as_the_latest_edit(user, command, values):
+    user.session.open(budget_of("y = a + b", {"a": normal(1), "b": normal(0)}))
+    user.click_cell(user.bench.inputs, 0, columns.VALUE)
+    user.type("2\n3\n")
+    user.press("Ctrl+Z")
+    user.type("7")
+    user.window.commands[command].trigger()
+    user.settle()
+    assert [user.inputs.table(name)["value"] for name in "ab"] == values

@@ -54,9 +54,9 @@ class User:
         pauses = self.window.current_page.findChildren(QTimer, "pause")
         return not any(w.is_busy for w in self.window.findChildren(Worker)) and not any(t.isActive() for t in pauses)
 
-    def type(self, text):
+    def type(self, text, wait=True):
         for character in text:
-            target = QApplication.activePopupWidget() or QApplication.focusWidget()
+            target = QApplication.activePopupWidget() or QApplication.focusWidget() or self.window
             if character in _KEYS:
                 QTest.keyClick(target, _KEYS[character])
             elif character.isascii():
@@ -65,7 +65,8 @@ class User:
                 press = QKeyEvent(QEvent.Type.KeyPress, 0, Qt.KeyboardModifier.NoModifier, character)
                 QApplication.sendEvent(target, press)
             QApplication.processEvents()
-        self.settle()
+        if wait:
+            self.settle()
 
     def press(self, keys, wait=True):
         QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(keys))

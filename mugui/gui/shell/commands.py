@@ -17,6 +17,12 @@ def _step_point(host: Host, step: int) -> None:
     host.session.select_point(host.session.point + step)
 
 
+def _step_history(host: Host, step: int) -> None:
+    """A cell that is being typed is the latest edit."""
+    host.finish_editing()
+    host.session.step(step)
+
+
 def _run_all(host: Host) -> None:
     host.finish_editing()
     host.all_points.run()
@@ -39,12 +45,12 @@ COMMANDS = (
     Command(FILE, 2, "&Save", lambda host: host.files.save(), "Ctrl+S", icon="content-save-outline", on_toolbar="Save"),
     Command(FILE, 2, "Save &as…", lambda host: host.files.save_as(), "Ctrl+Shift+S"),
     Command(FILE, 9, "&Quit", lambda host: host.close(), "Ctrl+Q", needs_budget=False),
-    Command(EDIT, 1, "&Undo", lambda host: host.session.undo_stack.undo(), "Ctrl+Z", icon="undo", on_toolbar="Undo"),
+    Command(EDIT, 1, "&Undo", lambda host: _step_history(host, -1), "Ctrl+Z", icon="undo", on_toolbar="Undo"),
     Command(
         EDIT,
         1,
         "&Redo",
-        lambda host: host.session.undo_stack.redo(),
+        lambda host: _step_history(host, 1),
         "Ctrl+Y; Ctrl+Shift+Z",
         icon="redo",
         on_toolbar="Redo",

@@ -44,7 +44,7 @@ class _Edit(QUndoCommand):
         self._before = session.budget
         self._after = after
         self._typing = typing
-        self._workspace, self._is_new = session.workspace, True
+        self._workspace = session.workspace
 
     def id(self) -> int:
         return -1 if self._typing is None else 1
@@ -60,15 +60,11 @@ class _Edit(QUndoCommand):
 
     def redo(self) -> None:
         self._session._show(self._after)
-        if not self._is_new:
-            self._revisit()
-        self._is_new = False
 
     def undo(self) -> None:
         self._session._show(self._before)
-        self._revisit()
 
-    def _revisit(self) -> None:
+    def revisit(self) -> None:
         self._session.revisited.emit(
             self._workspace, engine.differences.first_difference(self._before.content, self._after.content)
         )
@@ -115,6 +111,7 @@ class Session(QObject):
         self._result = ""
         self._problems: dict[Place, Problem] = {}
         self._typing_spell = 0
+        self._is_stepping = False
         self._worker = Worker(self)
         self._worker.finished.connect(self._take_live)
         self._worker.busy_changed.connect(self._drop_overtaken)
@@ -174,9 +171,20 @@ class Session(QObject):
 
     def edit(self, budget: Budget, label: str, typing: Hashable = None) -> None:
         """Keystrokes with the same `typing` key are undone together, until `end_typing`."""
-        if budget != self.budget:
+        if budget != self.budget and not self._is_stepping:
             self.read_at |= dict.fromkeys(engine.log.points_read(self.budget, budget), engine.log.timestamp())
             self.undo_stack.push(_Edit(self, budget, label, None if typing is None else (typing, self._typing_spell)))
+
+    def step(self, by: int) -> None:
+        """Undoes (-1) or redoes (1) an edit, and then goes there. An edit meanwhile would delete it under Qt's hands."""
+        index = self.undo_stack.index()
+        if isinstance(edit := self.undo_stack.command(min(index, index + by)), _Edit):
+            self._is_stepping = True
+            try:
+                self.undo_stack.setIndex(index + by)
+            finally:
+                self._is_stepping = False
+            edit.revisit()
 
     def end_typing(self) -> None:
         self._typing_spell += 1

@@ -1,19 +1,35 @@
 """Steps that many commands share: running a job that may be refused, and asking where to write."""
 
+import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QDialog,
+    QFileDialog,
+    QMainWindow,
+    QProgressBar,
+    QProgressDialog,
+    QWidget,
+)
+from shiboken6 import isValid
 
 from mugui.document.budget import Budget
 from mugui.gui.shell import engine
-from mugui.gui.shell.workers import wait_for
+from mugui.gui.shell.workers import Worker, is_cancelled
 from mugui.gui.widgets.dialogs import ask, warn
 from mugui.problems import BudgetError
 from mugui.progress import Cancelled, Monitor
 
 Outcome = TypeVar("Outcome")
+
+_PATIENCE_MS = 300
+_INPUT = QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick, QEvent.Type.KeyPress, QEvent.Type.Shortcut
 
 
 def attempt(
@@ -55,3 +71,85 @@ def choose_target(parent: QWidget, title: str, proposal: Path, filters: str, suf
     # The dialog asked about the name as typed, not about this one.
     path = Path(name + suffixes[0])
     return path if not path.exists() or ask(parent, f"{path.name} already exists.", ["&Replace it"]) else None
+
+
+def wait_for(parent: QWidget, label: str, job: Callable[[Monitor], Outcome]) -> Outcome:
+    """Runs a job during which nothing may be edited, such as a save, while the window stays alive.
+
+    Raises what the job raises, which is Cancelled if it heeds the user's Cancel.
+    """
+    outcomes: list[Outcome] = []
+    errors: list[Exception] = []
+    cancelled = threading.Event()
+
+    def guarded(monitor: Monitor) -> None:
+        try:
+            outcomes.append(job(Monitor(partial(is_cancelled, cancelled), monitor.on_progress)))
+        except Exception as error:
+            errors.append(error)
+
+    loop = QEventLoop()
+    worker = Worker(loop)
+    worker.finished.connect(loop.quit)
+    worker.start(guarded)
+    with _Hold():
+        QTimer.singleShot(_PATIENCE_MS, loop, loop.quit)
+        loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        if worker.is_busy:
+            _show_progress(parent, label, worker, cancelled)
+        while worker.is_busy:
+            loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    if errors:
+        raise errors[0]
+    return outcomes[0]
+
+
+def _show_progress(parent: QWidget, label: str, worker: Worker, cancelled: threading.Event) -> None:
+    dialog = QProgressDialog(label, "Cancel", 0, 0, parent)
+    dialog.setWindowTitle("mugui")
+    dialog.setWindowModality(Qt.WindowModality.WindowModal)
+    dialog.setAutoClose(False)
+    dialog.setAutoReset(False)
+    dialog.canceled.connect(cancelled.set)
+    dialog.finished.connect(cancelled.set)
+    bar = QProgressBar(maximum=0)
+    dialog.setBar(bar)
+    worker.progressed.connect(lambda _: bar.setMaximum(100))
+    worker.progressed.connect(lambda fraction: bar.setValue(round(100 * fraction)))
+    worker.finished.connect(dialog.accept)
+    dialog.exec()
+    dialog.deleteLater()
+
+
+class _Hold(QObject):
+    """Keeps input from the windows that are open, whose code is waiting. One that is asked to close does so afterwards.
+
+    The event loop puts off most input by itself, but not a window's own close button.
+    """
+
+    def __enter__(self) -> None:
+        self._held = [each for each in QApplication.topLevelWidgets() if isinstance(each, QDialog | QMainWindow)]
+        self._held = [each for each in self._held if each.isVisible() and not isinstance(each, QProgressDialog)]
+        self._closing: set[QWidget] = set()
+        # Not the application: each event of every object would then pass through Python.
+        self._watched = [each for window in self._held for each in (window, *window.findChildren(QAbstractButton))]
+        for each in self._watched:
+            each.installEventFilter(self)
+
+    def __exit__(self, *_: object) -> None:
+        for each in filter(isValid, self._watched):
+            each.removeEventFilter(self)
+        for window in self._closing:
+            QTimer.singleShot(0, window, partial(_close_if_in_front, window))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Close and isinstance(watched, QDialog | QMainWindow):
+            self._closing.add(watched)
+            event.ignore()
+            return True
+        return event.type() in _INPUT
+
+
+def _close_if_in_front(window: QWidget) -> None:
+    if QApplication.activeModalWidget() in (None, window):
+        window.close()

@@ -6,19 +6,16 @@ import sys
 import threading
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
-from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QProgressBar, QProgressDialog, QWidget
+from PySide6.QtCore import QObject, Qt, Signal
 
 from mugui.gui.widgets.priority import give_way
 from mugui.problems import BudgetError
 from mugui.progress import Cancelled, Monitor
 
-Outcome = TypeVar("Outcome")
 Job = Callable[[Monitor], object]
 
-_PATIENCE_MS = 300
 _AFTER_THE_REST = 0.08
 
 
@@ -88,7 +85,7 @@ class Worker(QObject):
 
         try:
             monitor = Monitor(
-                partial(_is_set, cancelled), progress, lambda part: self._posted.emit((cancelled, "preview", part))
+                partial(is_cancelled, cancelled), progress, lambda part: self._posted.emit((cancelled, "preview", part))
             )
             self._posted.emit((cancelled, "result", job(monitor)))
         except Exception as error:
@@ -117,7 +114,7 @@ class Worker(QObject):
             raise payload
 
 
-def _is_set(cancelled: threading.Event) -> bool:
+def is_cancelled(cancelled: threading.Event) -> bool:
     give_way()
     return cancelled.is_set()
 
@@ -127,46 +124,3 @@ def _yield_to_the_window() -> None:
     if sys.platform == "linux":
         with contextlib.suppress(OSError):
             os.nice(5)
-
-
-def wait_for(parent: QWidget, label: str, job: Callable[[Monitor], Outcome]) -> Outcome:
-    """Runs a job during which nothing may be edited, such as a save, while the window stays alive.
-
-    Raises what the job raises, which is Cancelled if it heeds the user's Cancel.
-    """
-    outcomes: list[Outcome] = []
-    errors: list[Exception] = []
-    cancelled = threading.Event()
-
-    def guarded(monitor: Monitor) -> None:
-        try:
-            outcomes.append(job(Monitor(partial(_is_set, cancelled), monitor.on_progress)))
-        except Exception as error:
-            errors.append(error)
-
-    loop = QEventLoop()
-    worker = Worker(loop)
-    worker.finished.connect(loop.quit)
-    worker.start(guarded)
-    QTimer.singleShot(_PATIENCE_MS, loop, loop.quit)
-    loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
-    if worker.is_busy:
-        dialog = QProgressDialog(label, "Cancel", 0, 0, parent)
-        dialog.setWindowTitle("mugui")
-        dialog.setWindowModality(Qt.WindowModality.WindowModal)
-        dialog.setAutoClose(False)
-        dialog.setAutoReset(False)
-        dialog.canceled.connect(cancelled.set)
-        dialog.finished.connect(cancelled.set)
-        bar = QProgressBar(maximum=0)
-        dialog.setBar(bar)
-        worker.progressed.connect(lambda _: bar.setMaximum(100))
-        worker.progressed.connect(lambda fraction: bar.setValue(round(100 * fraction)))
-        worker.finished.connect(dialog.accept)
-        dialog.exec()
-        while worker.is_busy:
-            loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
-        dialog.deleteLater()
-    if errors:
-        raise errors[0]
-    return outcomes[0]

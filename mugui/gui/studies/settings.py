@@ -52,7 +52,7 @@ class Settings(QWidget):
             self.fields[key].other_problem = partial(self._problem, key)
         self.flags = {key: QCheckBox(text) for key, text in _FLAGS.items()}
         for key, box in self.flags.items():
-            box.clicked.connect(partial(self._toggle, key))
+            box.clicked.connect(lambda _checked=False, key=key: self._toggle(key))
         self.appraisers, self.trials = (QSpinBox(minimum=2, maximum=30) for _ in range(2))
         for count in (self.appraisers, self.trials):
             count.setKeyboardTracking(False)
@@ -92,7 +92,8 @@ class Settings(QWidget):
         problems = self._model.study.problems if self._model.study else ()
         return next((each.message for each in problems if each.place[:3] == self._place(key)), "")
 
-    def _toggle(self, key: str, is_on: bool) -> None:
+    def _toggle(self, key: str) -> None:
+        is_on = self.flags[key].isChecked()
         self._session.edit(self._session.budget.put(self._place(key), is_on or None), "Edit study")
 
     def _reshape(self) -> None:

@@ -15,8 +15,7 @@ from mugui.gui.dialogs.standards.editor import StandardEditor
 from mugui.gui.dialogs.standards.folder import own_register
 from mugui.gui.editors.fields import Chooser
 from mugui.gui.shell.session import Session
-from mugui.gui.shell.waiting import attempt
-from mugui.gui.shell.workers import wait_for
+from mugui.gui.shell.waiting import attempt, wait_for
 from mugui.gui.widgets.dialogs import ask
 from mugui.gui.widgets.layouts import button, caption, column, label, row
 from mugui.laboratory import register

@@ -20,8 +20,7 @@ from mugui.gui.shell.files.locks import Claim, Custody, fingerprint
 from mugui.gui.shell.files.reopening import reopen
 from mugui.gui.shell.laboratory import Laboratory
 from mugui.gui.shell.session import Session
-from mugui.gui.shell.waiting import attempt, choose_target
-from mugui.gui.shell.workers import wait_for
+from mugui.gui.shell.waiting import attempt, choose_target, wait_for
 from mugui.gui.widgets.dialogs import ask, warn
 from mugui.laboratory.folder import folder_at, login
 from mugui.laboratory.numbering import name_for
