@@ -19,9 +19,10 @@ def main() -> int:
         "--python",
         type=Path,
         metavar="ZIP_OR_FOLDER",
-        help="python.org's embeddable package for amd64, 3.11 or later (downloaded if not given)",
+        help="a copy of the pinned embeddable package, which is otherwise downloaded; or, for trials, a folder like it",
     )
     parser.add_argument("--output", type=Path, default=ROOT / "dist", metavar="FOLDER", help="(dist)")
+    parser.add_argument("--pin", action="store_true", help="first pin the newest libraries that pyproject.toml allows")
     options = parser.parse_args()
     makensis = shutil.which("makensis") or shutil.which("makensis", path=_usual_nsis_folder())
     if makensis is None:
@@ -31,9 +32,12 @@ def main() -> int:
         return subprocess.call([python, __file__, *sys.argv[1:]])
 
     from windows_payload import assemble
+    from windows_pins import pin
 
     from mugui.version import __version__
 
+    if options.pin:
+        pin()
     if _WORK.exists():
         shutil.rmtree(_WORK)
     assemble(payload := _WORK / "payload", options.python)

@@ -17,7 +17,7 @@ _WINDOW = """
 import os, sys, traceback
 from pathlib import Path
 from PySide6.QtCore import QTimer
-from mugui.gui.application import Application
+from mugui.gui.shell.application import Application
 
 application = Application()
 sys.excepthook = lambda *error: (traceback.print_exception(*error), os._exit(1))

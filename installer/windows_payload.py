@@ -3,24 +3,17 @@
 import io
 import re
 import shutil
-import subprocess
 import sys
-import urllib.request
 import zipfile
-from importlib.metadata import distributions
 from pathlib import Path
 
 from environment import ROOT
 from notices import write_notices
-from packaging.requirements import Requirement
-from packaging.utils import canonicalize_name
+from qt_modules import QT_MODULES
+from windows_pins import PYTHON, install_pinned, python_archive
 
-_PYTHON_URL = "https://www.python.org/ftp/python/3.11.9/python-3.11.9-embed-amd64.zip"
-
-# All under the LGPL. A list of what stays, because the wheel also has GPL-only modules, plugins and tools.
-_QT_MODULES = "Core|Gui|Widgets|Svg|SvgWidgets|OpenGL|OpenGLWidgets|Test"
 _QT_KEPT = re.compile(
-    rf"Qt6?({_QT_MODULES})\.(dll|pyd)|(pyside6\.abi3|msvcp140\w*|vcruntime140\w*|concrt140)\.dll"
+    rf"Qt6?({QT_MODULES})\.(dll|pyd)|(pyside6\.abi3|msvcp140\w*|vcruntime140\w*|concrt140)\.dll"
     r"|\w+\.py|support/.*\.py|translations/qtbase_\w+\.qm"
     r"|plugins/\w+/q(windows|offscreen|svgicon|svg|jpeg|ico|gif)\.dll"
 )
@@ -30,14 +23,11 @@ _WINDOW_SCRIPT = ROOT / "installer" / "window_launcher.py"
 
 
 def assemble(payload: Path, python: Path | None) -> None:
-    version = _unpack_python(python, payload / "python")
-    packages = payload / "packages"
-    # distlib is there for its launchers, and for its place in the notices.
-    _install(packages, version, [str(ROOT), "distlib"])
-    if missing := missing_on_windows(packages, version):
-        _install(packages, version, [str(ROOT), "distlib", *missing])
-    if missing := missing_on_windows(packages, version):
-        sys.exit(f"Windows also needs {', '.join(missing)}. Add them to pyproject.toml.")
+    _unpack_python(python, payload / "python")
+    install_pinned(packages := payload / "packages")
+    # Copied as the wheel has them, since building that would download tools that are not pinned.
+    shutil.copytree(ROOT / "mugui", packages / "mugui", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "resources", packages / "mugui" / "_resources")
     _write_launcher(packages / "distlib" / "t64.exe", "python.exe", _CONSOLE_SCRIPT, payload / "mugui.exe")
     window_script = _WINDOW_SCRIPT.read_text(encoding="utf-8")
     _write_launcher(packages / "distlib" / "w64.exe", "pythonw.exe", window_script, payload / "mugui-window.exe")
@@ -46,55 +36,17 @@ def assemble(payload: Path, python: Path | None) -> None:
     _prune(packages)
 
 
-def _unpack_python(source: Path | None, folder: Path) -> str:
-    """Returns its version, as 3.11."""
-    try:
-        if source is None:
-            with urllib.request.urlopen(_PYTHON_URL, timeout=60) as response:
-                zipfile.ZipFile(io.BytesIO(response.read())).extractall(folder)
-        elif source.is_dir():
-            shutil.copytree(source, folder)
-        else:
-            shutil.unpack_archive(source, folder, "zip")
-    except (OSError, zipfile.BadZipFile) as error:
-        sys.exit(f"{source or _PYTHON_URL} cannot be read: {error}. Give Python's embeddable package with --python.")
-    library = next(folder.glob("python3??.zip"), None)
-    if library is None or not all((folder / name).is_file() for name in ("python.exe", "pythonw.exe", "LICENSE.txt")):
-        sys.exit(f"{source} is not python.org's embeddable package of Python 3.11 or later.")
+def _unpack_python(source: Path | None, folder: Path) -> None:
+    if source and source.is_dir():
+        print(f"The Python in {source} is not checked against the pinned one. Do not release this setup.")
+        shutil.copytree(source, folder)
+    else:
+        zipfile.ZipFile(io.BytesIO(python_archive(source))).extractall(folder)
+    library = folder / f"python{PYTHON.replace('.', '')}.zip"
+    if not all((folder / name).is_file() for name in (library.name, "python.exe", "pythonw.exe", "LICENSE.txt")):
+        sys.exit(f"{source} is not laid out as python.org's embeddable package of Python {PYTHON} is.")
     # With this file Python ignores PYTHONPATH, the registry and any other Python's packages.
     library.with_suffix("._pth").write_text(f"{library.name}\n.\n..\\packages\n", encoding="ascii")
-    return f"3.{library.stem.removeprefix('python3')}"
-
-
-def _install(packages: Path, version: str, requirements: list[str]) -> None:
-    if packages.exists():
-        shutil.rmtree(packages)
-    windows = ["--platform", "win_amd64", "--python-version", version, "--only-binary", ":all:"]
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-compile", "--no-warn-conflicts"]
-    if subprocess.call([*pip, *windows, "--target", str(packages), *requirements]):
-        sys.exit("The libraries for Windows could not be fetched; pip's message is above.")
-
-
-def missing_on_windows(packages: Path, version: str) -> list[str]:
-    """pip judges a requirement's condition by the system that it runs on, whatever --platform says."""
-    windows = {
-        "os_name": "nt",
-        "sys_platform": "win32",
-        "platform_system": "Windows",
-        "platform_machine": "AMD64",
-        "python_version": version,
-        "python_full_version": f"{version}.0",
-        "extra": "",
-    }
-    installed = list(distributions(path=[str(packages)]))
-    versions = {canonicalize_name(package.name): package.version for package in installed}
-    missing = set()
-    for need in (Requirement(text) for package in installed for text in package.requires or ()):
-        found = versions.get(canonicalize_name(need.name))
-        is_met = found is not None and need.specifier.contains(found, prereleases=True)
-        if not is_met and (need.marker is None or need.marker.evaluate(windows)):
-            missing.add(f"{need.name}{need.specifier}")
-    return sorted(missing)
 
 
 def _prune(packages: Path) -> None:
@@ -102,8 +54,6 @@ def _prune(packages: Path) -> None:
         shutil.rmtree(folder, ignore_errors=True)
     for folder in (*packages.glob("numpy/**/tests"), *packages.glob("scipy/**/tests")):
         shutil.rmtree(folder, ignore_errors=True)
-    for record in packages.glob("*.dist-info/direct_url.json"):  # It holds the path of the checkout.
-        record.unlink()
     qt = packages / "PySide6"
     for path in sorted(qt.rglob("*"), reverse=True):
         if path.is_file() and not _QT_KEPT.fullmatch(path.relative_to(qt).as_posix()):

@@ -1,12 +1,12 @@
 # PyInstaller's recipe. One folder rather than one file, so that the Qt libraries can be replaced.
 import re
+import runpy
 from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
-# All under the LGPL. Lists of what stays, because the wheel also has GPL-only modules and plugins.
-QT_MODULES = "Core|Gui|Widgets|Svg|SvgWidgets|OpenGL|OpenGLWidgets|Test|DBus|XcbQpa|WaylandClient"
-QT_PLUGINS = "q(xcb|wayland|offscreen|svgicon|svg|jpeg|gif|ico|xdgdesktopportal)|xdg-shell|bradient|(compose|ibus)\\w+"
+QT_MODULES = runpy.run_path(Path(SPECPATH).parent / "qt_modules.py")["QT_MODULES"] + "|DBus|XcbQpa|WaylandClient"
+QT_PLUGINS = "q(xcb|wayland|offscreen|svgicon|svg|jpeg|gif|ico|xdgdesktopportal)|xdg-shell|bradient|(compose|ibus|cups)\\w+"
 UNUSED = ["_hashlib", "_ssl", "ssl", "_uuid", "curses", "sqlite3", "tkinter", "setuptools", "PySide6.QtNetwork"]
 UNDER_THE_GPL = ["readline", "_dbm", "_gdbm"]
 

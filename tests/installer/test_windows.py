@@ -1,8 +1,11 @@
 import importlib
+import re
 import sys
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from mugui import cli
 from mugui.gui.shell.application import switch_interval
@@ -29,7 +32,27 @@ def test_requirements_are_judged_as_windows_would(script, tmp_path):
     needs = ["a", "tzdata>=1; sys_platform == 'win32'", "b; sys_platform == 'linux'", "c; extra == 'test'"]
     (folder := tmp_path / "a-1.dist-info").mkdir()
     (folder / "METADATA").write_text("Name: a\nVersion: 1\n" + "".join(f"Requires-Dist: {need}\n" for need in needs))
-    assert script("windows_payload").missing_on_windows(tmp_path, "3.11") == ["tzdata>=1"]
+    assert script("windows_pins").missing_on_windows(tmp_path, ["a>=2"]) == ["a>=2", "tzdata>=1"]
+
+
+def test_every_library_is_pinned_by_hash_to_a_version_that_the_project_allows(script):
+    pins = script("windows_pins")
+    lines = pins.PINS.read_text("utf-8").splitlines()[1:]
+    versions = dict(re.fullmatch(r"([a-z0-9-]+)==(\S+) --hash=sha256:[0-9a-f]{64}", line).groups() for line in lines)
+    for need in map(Requirement, pins.requirements()):
+        assert versions[canonicalize_name(need.name)] in need.specifier
+
+
+def test_a_python_that_is_not_the_pinned_one_is_refused(script, tmp_path):
+    (copy := tmp_path / "python.zip").write_bytes(b"abc")
+    with pytest.raises(SystemExit, match=r"SHA-256 ba7816bf.*not the pinned"):
+        script("windows_pins").python_archive(copy)
+
+
+def test_the_installers_ship_every_part_of_qt_that_the_program_imports(script):
+    sources = (path.read_text("utf-8") for path in Path(cli.__file__).parents[1].rglob("*.py"))
+    imported = {name for text in sources for name in re.findall(r"PySide6\.Qt(\w+)", text)}
+    assert "Widgets" in imported and imported <= set(script("qt_modules").QT_MODULES.split("|"))
 
 
 @pytest.mark.parametrize("has_log", [True, False])

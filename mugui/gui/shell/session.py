@@ -176,7 +176,7 @@ class Session(QObject):
             self.undo_stack.push(_Edit(self, budget, label, None if typing is None else (typing, self._typing_spell)))
 
     def step(self, by: int) -> None:
-        """Undoes (-1) or redoes (1) an edit, and then goes there. An edit meanwhile would delete it under Qt's hands."""
+        """Undoes (-1) or redoes (1) an edit, and then goes there. An edit meanwhile would delete it, and crash Qt."""
         index = self.undo_stack.index()
         if isinstance(edit := self.undo_stack.command(min(index, index + by)), _Edit):
             self._is_stepping = True
