@@ -24,9 +24,9 @@ def open_window(options: argparse.Namespace) -> int:
 
 def run_budget(options: argparse.Namespace) -> int:
     from mugui.document.file import load
+    from mugui.evaluation.describing.report import report
     from mugui.evaluation.evaluate import checked_settings, evaluate
     from mugui.evaluation.figures import figures
-    from mugui.evaluation.report import report
 
     settings = checked_settings(options.method, options.trials, options.seed)
     evaluation = evaluate(load(options.file), settings)

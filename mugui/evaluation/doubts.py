@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from mugui.document.bench_sheet import Block, Line, blocks_of, reading_at
-from mugui.document.jobs import applied_names
+from mugui.document.editing.bench_sheet import Block, Line, blocks_of, reading_at
+from mugui.document.editing.jobs import applied_names
 from mugui.evaluation.evaluate import Evaluation
 from mugui.evaluation.shown import number_at
 from mugui.expressions.units import conversion

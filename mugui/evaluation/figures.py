@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from mugui.document.studies import is_of_the_job
+from mugui.document.editing.studies import is_of_the_job
 from mugui.document.views import STAGES
-from mugui.evaluation.bayes_summary import prior_text
 from mugui.evaluation.comparison import bayes_width_changes
 from mugui.evaluation.conformity import Conformity
+from mugui.evaluation.describing.bayes_summary import prior_text
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation, Result
 from mugui.evaluation.rounding import printed
 from mugui.evaluation.stages import overall_verdicts

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from mugui.document.views import STAGES
 from mugui.evaluation.conformity import worst
+from mugui.evaluation.describing.summaries import verdict_text
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation
-from mugui.evaluation.summaries import verdict_text
 from mugui.preparation.tolerances import KEYS
 
 

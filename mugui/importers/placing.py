@@ -6,8 +6,8 @@ import numpy as np
 
 from mugui.arrays import Array
 from mugui.distributions.registry import FAMILIES
-from mugui.document import edits, renaming
 from mugui.document.budget import Budget
+from mugui.document.editing import edits, renaming
 from mugui.document.entries import family_of
 from mugui.document.views import DOWN, BenchEntry, Contents, InputEntry, belongs
 from mugui.expressions.decibels import level_shift

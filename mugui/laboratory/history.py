@@ -5,8 +5,9 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from mugui.document import file, jobs
+from mugui.document import file
 from mugui.document.budget import Budget
+from mugui.document.editing import jobs
 from mugui.document.views import AS_FOUND, Contents, Details
 from mugui.expressions.units import conversion
 from mugui.laboratory.catalogue import Catalogue, record_of

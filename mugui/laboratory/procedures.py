@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from mugui.document import file, jobs
+from mugui.document import file
 from mugui.document.budget import Budget
+from mugui.document.editing import jobs
 from mugui.document.named_files import moved
 from mugui.document.origin import departures, parts_of
 from mugui.document.standard import shown

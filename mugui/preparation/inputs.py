@@ -14,8 +14,9 @@ from mugui.distributions.base import Distribution
 from mugui.distributions.family import Family, Field, Link, ParameterError, Parameters, TooFewReadings
 from mugui.distributions.registry import FAMILIES, FIELDS
 from mugui.distributions.student import ScaledT
-from mugui.document import cells, jobs
+from mugui.document import cells
 from mugui.document.budget import Budget
+from mugui.document.editing import jobs
 from mugui.document.entries import LARGEST, READERS, family_of, form_and_misfits, stated_dof, why_no_family, width
 from mugui.document.layers import Layered, input_under
 from mugui.document.table import Value

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from mugui.document.budget import Budget
 from mugui.document.differences import same_basis
-from mugui.document.studies import is_of_the_job
+from mugui.document.editing.studies import is_of_the_job
 from mugui.document.views import Contents, Point
 from mugui.preparation.inputs import Inputs
 from mugui.preparation.scope import Loan, NotStatedYet

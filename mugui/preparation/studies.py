@@ -9,8 +9,8 @@ import numpy as np
 
 from mugui.arrays import Array
 from mugui.document import cells
+from mugui.document.editing.studies import KEYS_OF, is_of_the_job
 from mugui.document.entries import LARGEST
-from mugui.document.studies import KEYS_OF, is_of_the_job
 from mugui.document.table import Value
 from mugui.document.traceability import day_of_calibration
 from mugui.document.views import ANOVA, COMPARISON, CURVE, DRIFT, GAUGE_RR, STUDY_KINDS, StudyEntry, belongs

@@ -9,7 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from mugui.document import file
-from mugui.document.bench_sheet import reading_at
+from mugui.document.editing.bench_sheet import reading_at
 from tests.benchmarks import budgets, peers, procedure
 from tests.benchmarks.timing import interleaved, on_a_screen, python, show
 from tests.support import EXAMPLES

@@ -1,7 +1,8 @@
 """Finished jobs from the templates, for tests and for the manual's pictures. All names and figures are examples."""
 
-from mugui.document import file, jobs
-from mugui.document.bench_sheet import blocks_of, order_of, reading_at, with_reading
+from mugui.document import file
+from mugui.document.editing import jobs
+from mugui.document.editing.bench_sheet import blocks_of, order_of, reading_at, with_reading
 from mugui.document.table import Table
 from mugui.paths import RESOURCES
 from tests.certificate.jobs import DETAILS

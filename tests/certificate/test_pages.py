@@ -15,7 +15,8 @@ from mugui.certificate.dcc import dcc
 from mugui.certificate.export import write
 from mugui.certificate.issue import prepare_issue
 from mugui.certificate.pdf import pdf
-from mugui.document import file, jobs
+from mugui.document import file
+from mugui.document.editing import jobs
 from mugui.document.table import freeze
 from mugui.methods.montecarlo.results import Sampling
 from tests.certificate.jobs import budget, meter

@@ -6,7 +6,7 @@ from scipy import integrate, stats
 
 from mugui.distributions.family import Parameters
 from mugui.distributions.registry import FAMILIES
-from mugui.document import renaming
+from mugui.document.editing import renaming
 from mugui.preparation.preparer import Preparer, prepare
 from tests.support import budget_of, by_gum, by_monte_carlo, codes, constant, gum_of, normal
 

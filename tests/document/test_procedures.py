@@ -4,9 +4,10 @@ import re
 
 import pytest
 
-from mugui.document import edits, file, grids, jobs, planning, renaming, traceability
-from mugui.document.bench_sheet import blocks_of, order_of, reading_at, with_reading
-from mugui.document.measuring import measured_at_bench
+from mugui.document import file, traceability
+from mugui.document.editing import edits, grids, jobs, planning, renaming
+from mugui.document.editing.bench_sheet import blocks_of, order_of, reading_at, with_reading
+from mugui.document.editing.measuring import measured_at_bench
 from mugui.document.table import freeze
 from mugui.document.views import StandardEntry, TableEntry
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from mugui.document import file
-from mugui.document.bench_sheet import blocks_of, reading_at, with_reading
+from mugui.document.editing.bench_sheet import blocks_of, reading_at, with_reading
 from mugui.evaluation.evaluate import LIVE, evaluate
 from mugui.evaluation.figures import figures
 from mugui.paths import RESOURCES

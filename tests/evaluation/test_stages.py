@@ -3,7 +3,7 @@ import math
 import pytest
 
 import mugui
-from mugui.document import jobs
+from mugui.document.editing import jobs
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
 from mugui.evaluation.stages import overall_verdicts
 from tests.support import budget_of, normal

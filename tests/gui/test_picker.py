@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mugui.evaluation.preview import preview
+from mugui.evaluation.plotting.preview import preview
 from mugui.gui.budget.picker.views import CURVES, DENSITY
 from tests.support import bounded, budget_of
 

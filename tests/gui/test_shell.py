@@ -3,7 +3,8 @@ import sys
 
 import pytest
 
-from mugui.document import file, jobs
+from mugui.document import file
+from mugui.document.editing import jobs
 from mugui.document.places import place_name
 from mugui.gui.budget.tables import inputs as columns
 from mugui.gui.home import offers

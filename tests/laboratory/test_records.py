@@ -11,10 +11,11 @@ from openpyxl import load_workbook
 
 from mugui.certificate.verify import verify
 from mugui.cli import main
-from mugui.document import file, jobs, log
-from mugui.document.bench_sheet import blocks_of, order_of, reading_at, with_reading
+from mugui.document import file, log
+from mugui.document.editing import jobs
+from mugui.document.editing.bench_sheet import blocks_of, order_of, reading_at, with_reading
+from mugui.document.editing.renaming import renamed
 from mugui.document.origin import departures
-from mugui.document.renaming import renamed
 from mugui.document.table import freeze
 from mugui.laboratory import events, history, procedures, register
 from mugui.laboratory.catalogue import check, read_catalogue

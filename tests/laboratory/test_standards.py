@@ -8,7 +8,8 @@ import pytest
 
 from mugui.certificate.content.compose import compose
 from mugui.certificate.content.wording import load_wording
-from mugui.document import edits, file, renaming, traceability
+from mugui.document import file, traceability
+from mugui.document.editing import edits, renaming
 from mugui.evaluation.evaluate import Settings, evaluate
 from mugui.laboratory import register
 from mugui.methods.montecarlo.results import Sampling

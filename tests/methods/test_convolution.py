@@ -9,8 +9,8 @@ from scipy import integrate, optimize, stats
 import mugui
 from mugui.distributions.registry import FAMILIES
 from mugui.document import file
+from mugui.evaluation.describing.report import report
 from mugui.evaluation.evaluate import LIVE, Settings, evaluate
-from mugui.evaluation.report import report
 from mugui.methods.convolution.sums import Term, distribution_of_sum
 from mugui.methods.montecarlo.results import Sampling
 from mugui.problems import BudgetError

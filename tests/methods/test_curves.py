@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from mugui.document import edits, renaming
+from mugui.document.editing import edits, renaming
+from mugui.evaluation.describing.report import report
 from mugui.evaluation.evaluate import GUM_ONLY, Settings, evaluate
 from mugui.evaluation.figures import figures
-from mugui.evaluation.report import report
 from mugui.methods.montecarlo.results import Sampling
 from tests.support import budget_of, by_gum, by_monte_carlo, codes, constant, normal, refusal
 

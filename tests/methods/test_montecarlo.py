@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mugui.evaluation.verdict_on_gum import verdict_on_gum
+from mugui.evaluation.describing.verdict_on_gum import verdict_on_gum
 from mugui.methods.montecarlo.blocks import Sieve
 from mugui.methods.montecarlo.results import Sampling
 from mugui.methods.montecarlo.run import simulate

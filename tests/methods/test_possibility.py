@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from mugui.evaluation.summaries import bound_text
+from mugui.evaluation.describing.summaries import bound_text
 from mugui.expressions import intervals
 from mugui.expressions.derivatives import expand
 from mugui.expressions.operations import OPERATIONS

@@ -6,9 +6,9 @@ import pytest
 
 from mugui.distributions.registry import FAMILIES
 from mugui.document.table import freeze
+from mugui.evaluation.describing.report import report
 from mugui.evaluation.evaluate import Settings, evaluate
 from mugui.evaluation.figures import figures
-from mugui.evaluation.report import report
 from mugui.methods.montecarlo.results import Sampling
 from tests.support import bounded, budget_of, by_gum, by_monte_carlo, codes, correlated, gum_of, normal, refusal
 

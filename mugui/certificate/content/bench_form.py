@@ -17,8 +17,8 @@ from mugui.certificate.content.blocks import (
 )
 from mugui.certificate.content.results import heading_with_unit
 from mugui.certificate.content.wording import Wording, wording_for
-from mugui.document import bench_sheet
 from mugui.document.budget import Budget
+from mugui.document.editing import bench_sheet
 from mugui.document.places import point_label
 from mugui.document.standard import shown
 from mugui.document.views import DOWN, UP, Contents, Details

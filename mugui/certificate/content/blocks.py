@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from mugui.evaluation.axes import Axis
+from mugui.evaluation.plotting.axes import Axis
 from mugui.evaluation.statement import Statement
 
 FAILURE_SIGN = "▲"

@@ -12,10 +12,10 @@ from mugui.certificate.content.study_plots import study_plots
 from mugui.certificate.content.wording import Wording
 from mugui.distributions.student import coverage_factor, coverage_probability
 from mugui.document.views import STAGES
+from mugui.evaluation.describing.study_summaries import unit_text
 from mugui.evaluation.evaluate import Evaluation
 from mugui.evaluation.rounding import decimal, round_like, round_uncertainty
 from mugui.evaluation.statement import percent
-from mugui.evaluation.study_summaries import unit_text
 from mugui.expressions.units import printed_unit, uncertainty_unit
 from mugui.preparation.measurands import Coverage, coverage_of
 from mugui.preparation.studies import Study

@@ -8,8 +8,8 @@ from mugui.certificate.content.results import Series
 from mugui.certificate.content.stated import Stated
 from mugui.certificate.content.wording import Wording
 from mugui.document.views import STAGES
-from mugui.evaluation.axes import axis_for
-from mugui.evaluation.error_curve import error_curve
+from mugui.evaluation.plotting.axes import axis_for
+from mugui.evaluation.plotting.error_curve import error_curve
 from mugui.expressions.units import printed_unit
 
 _FEWEST = 3

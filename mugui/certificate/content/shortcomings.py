@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from mugui.certificate.content import details
 from mugui.certificate.content.stated import point_names, titles, under
 from mugui.certificate.content.wording import Wording
-from mugui.document import jobs, traceability
+from mugui.document import traceability
 from mugui.document.budget import Budget
+from mugui.document.editing import jobs
 from mugui.document.views import STAGES, Contents, Details, Point
 from mugui.evaluation.evaluate import Evaluation, PointEvaluation, Result
 from mugui.evaluation.stages import read_only_before_adjustment

@@ -9,7 +9,7 @@ from mugui.arrays import Array
 from mugui.certificate.content.blocks import Marks, Plot, Trace
 from mugui.certificate.content.wording import Wording
 from mugui.distributions.student import coverage_factor
-from mugui.evaluation.axes import axis_for
+from mugui.evaluation.plotting.axes import axis_for
 from mugui.expressions.units import printed_unit, uncertainty_unit
 from mugui.preparation.measurands import DEFAULT_PROBABILITY
 from mugui.preparation.studies import Study

@@ -12,8 +12,14 @@ from mugui.certificate.content.curves import curve_blocks
 from mugui.certificate.content.study_plots import study_plots
 from mugui.certificate.content.wording import load_wording
 from mugui.document.budget import Budget
+from mugui.evaluation.describing.study_summaries import (
+    conclusion,
+    figure_text,
+    single_figures,
+    study_heading,
+    unit_text,
+)
 from mugui.evaluation.rounding import decimal, printed
-from mugui.evaluation.study_summaries import conclusion, figure_text, single_figures, study_heading, unit_text
 from mugui.expressions.units import printed_unit
 from mugui.preparation.measurands import coverage_of
 from mugui.preparation.studies import Study

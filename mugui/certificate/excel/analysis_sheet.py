@@ -12,8 +12,8 @@ from mugui.certificate.content.wording import Wording
 from mugui.certificate.excel.charts import MOST_CHARTS, Charts, Curve
 from mugui.certificate.excel.sheet import HEADING, SMALL, TABLE, TITLE, Cell, Row, Sheet
 from mugui.certificate.excel.working_cells import heading_of
-from mugui.evaluation.axes import axis_for
 from mugui.evaluation.evaluate import PointEvaluation
+from mugui.evaluation.plotting.axes import axis_for
 from mugui.expressions.units import printed_unit
 from mugui.methods.tabulated import Interval, Tabulated
 from mugui.preparation.measurands import Measurand

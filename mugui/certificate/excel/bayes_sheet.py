@@ -19,10 +19,10 @@ from mugui.certificate.excel.analysis_sheet import (
 )
 from mugui.certificate.excel.charts import Curve
 from mugui.certificate.excel.sheet import ACCENT, COLUMN_HEADING, RED, TABLE, Cell, Row
-from mugui.evaluation import bayes_summary
 from mugui.evaluation.comparison import probability_of_conformity
+from mugui.evaluation.describing import bayes_summary
+from mugui.evaluation.describing.summaries import probability_text
 from mugui.evaluation.evaluate import PointEvaluation, Result
-from mugui.evaluation.summaries import probability_text
 from mugui.expressions.units import printed_unit
 from mugui.methods.bayes.analysis import BayesAnalysis, BayesResult
 from mugui.progress import Monitor

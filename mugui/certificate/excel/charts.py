@@ -17,7 +17,7 @@ from openpyxl.xml.functions import fromstring
 
 from mugui.certificate.excel.cells import cells_in
 from mugui.certificate.excel.text import escaped, visible
-from mugui.evaluation.axes import Axis
+from mugui.evaluation.plotting.axes import Axis
 
 MOST_CHARTS = 200
 """Spreadsheet programs crawl with more."""

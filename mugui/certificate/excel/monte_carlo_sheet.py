@@ -20,9 +20,9 @@ from mugui.certificate.excel.analysis_sheet import (
 )
 from mugui.certificate.excel.charts import Curve
 from mugui.certificate.excel.sheet import ACCENT, COLUMN_HEADING, TABLE, Cell, Row
-from mugui.evaluation import summaries
+from mugui.evaluation.describing import summaries
+from mugui.evaluation.describing.verdict_on_gum import verdict_on_gum
 from mugui.evaluation.evaluate import PointEvaluation, Result
-from mugui.evaluation.verdict_on_gum import verdict_on_gum
 from mugui.expressions.units import printed_unit
 from mugui.methods.montecarlo.results import MonteCarloResult
 from mugui.progress import Monitor

@@ -65,7 +65,6 @@ HEADING = Style(size=11, bold=True, colour=ACCENT, rule=ACCENT, down="bottom")
 COLUMN_HEADING = Style(size=8.5, bold=True, fill="E8EDF4", rule=ACCENT, down="center")
 TABLE = Style(size=9, rule="D0D5DD", down="center")
 VALUE = replace(TABLE, colour=BLUE, across="right")
-COMPUTED = replace(TABLE, across="right")
 
 
 @dataclass(frozen=True)

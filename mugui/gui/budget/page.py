@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QToolButton, QWidget
 
-from mugui.document.measuring import measured_at_bench
+from mugui.document.editing.measuring import measured_at_bench
 from mugui.document.views import Contents, InputEntry, ModelEntry, Point
 from mugui.evaluation.evaluate import METHODS
 from mugui.gui.budget.example_banner import ExampleBanner

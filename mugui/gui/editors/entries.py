@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mugui.document import edits, renaming
 from mugui.document.budget import Budget
+from mugui.document.editing import edits, renaming
 from mugui.document.table import EMPTY, Value
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.tables import BudgetTable, NotEditable

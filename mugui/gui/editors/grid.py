@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 
-from mugui.document import grids
+from mugui.document.editing import grids
 from mugui.document.lookups import problems_of_table
 from mugui.document.views import TableEntry
 from mugui.gui.editors import cell_text, pasting

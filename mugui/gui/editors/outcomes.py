@@ -1,6 +1,6 @@
 """A point's result, as the cells of a table show it."""
 
-from mugui.evaluation import summaries
+from mugui.evaluation.describing import summaries
 from mugui.evaluation.evaluate import PointEvaluation, Result
 from mugui.evaluation.rounding import printed
 

@@ -5,7 +5,8 @@ from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from mugui.document.bench_sheet import (
+from mugui.document.budget import Budget
+from mugui.document.editing.bench_sheet import (
     LONGEST,
     Block,
     Line,
@@ -17,11 +18,10 @@ from mugui.document.bench_sheet import (
     series_at,
     with_reading,
 )
-from mugui.document.budget import Budget
 from mugui.document.places import problem_text
 from mugui.document.views import Contents
+from mugui.evaluation.describing.summaries import verdict_text
 from mugui.evaluation.evaluate import PointEvaluation, Result
-from mugui.evaluation.summaries import verdict_text
 from mugui.gui.editors import cell_text, outcomes, pasting
 from mugui.gui.shell.all_points import AllPoints
 from mugui.gui.shell.session import Session

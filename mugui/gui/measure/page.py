@@ -8,9 +8,9 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
-from mugui.document import jobs
-from mugui.document.bench_sheet import Block, reading_at
 from mugui.document.budget import Budget
+from mugui.document.editing import jobs
+from mugui.document.editing.bench_sheet import Block, reading_at
 from mugui.document.places import place_name
 from mugui.document.views import AS_FOUND, AS_LEFT, BenchEntry, Contents
 from mugui.evaluation.evaluate import Evaluation

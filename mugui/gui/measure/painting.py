@@ -5,7 +5,7 @@ from typing import Any, cast
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from mugui.document.bench_sheet import Block
+from mugui.document.editing.bench_sheet import Block
 from mugui.expressions.units import printed_unit
 from mugui.gui.editors.outcomes import headed
 from mugui.gui.measure.model import VALUE, BenchModel, Gauge, Verdict

@@ -7,10 +7,10 @@ import numpy as np
 from mugui.arrays import Array
 from mugui.document.budget import Budget
 from mugui.document.places import point_label, point_name, problem_text
-from mugui.evaluation.error_curve import error_curve
+from mugui.evaluation.describing.summaries import with_unit
+from mugui.evaluation.describing.verdict_on_gum import whether_k_holds
 from mugui.evaluation.evaluate import PointEvaluation
-from mugui.evaluation.summaries import with_unit
-from mugui.evaluation.verdict_on_gum import whether_k_holds
+from mugui.evaluation.plotting.error_curve import error_curve
 from mugui.expressions.units import printed_unit, uncertainty_unit
 from mugui.gui.widgets.figure import Figure, Rule, Series, axis_label
 from mugui.gui.widgets.readout import Reading

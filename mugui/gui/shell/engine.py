@@ -9,8 +9,10 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 _MODULES = {
-    "document": "bench_sheet differences equations file jobs log places standard traceability",
-    "evaluation": "doubts evaluate summaries verdict_on_gum",
+    "document": "differences equations file log places standard traceability",
+    "document.editing": "bench_sheet jobs",
+    "evaluation": "doubts evaluate",
+    "evaluation.describing": "summaries verdict_on_gum",
     "laboratory": "catalogue details history procedures register",
     "methods.montecarlo": "results",
     "preparation": "preparer",
@@ -26,19 +28,19 @@ def load() -> None:
 
 
 if TYPE_CHECKING:
-    from mugui.document import bench_sheet as bench_sheet
     from mugui.document import differences as differences
     from mugui.document import equations as equations
     from mugui.document import file as file
-    from mugui.document import jobs as jobs
     from mugui.document import log as log
     from mugui.document import places as places
     from mugui.document import standard as standard
     from mugui.document import traceability as traceability
+    from mugui.document.editing import bench_sheet as bench_sheet
+    from mugui.document.editing import jobs as jobs
     from mugui.evaluation import doubts as doubts
     from mugui.evaluation import evaluate as evaluate
-    from mugui.evaluation import summaries as summaries
-    from mugui.evaluation import verdict_on_gum as verdict_on_gum
+    from mugui.evaluation.describing import summaries as summaries
+    from mugui.evaluation.describing import verdict_on_gum as verdict_on_gum
     from mugui.laboratory import catalogue as catalogue
     from mugui.laboratory import details as details
     from mugui.laboratory import history as history

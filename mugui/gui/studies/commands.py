@@ -5,7 +5,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMenu
 
-from mugui.document import cells, jobs, renaming, studies
+from mugui.document import cells
+from mugui.document.editing import jobs, renaming, studies
 from mugui.document.table import Table
 from mugui.document.views import CURVE, Contents, StudyEntry
 from mugui.expressions.units import conversion

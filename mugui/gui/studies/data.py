@@ -4,9 +4,9 @@ import contextlib
 import re
 from collections.abc import Sequence
 
-from mugui.document import grids, study_sheet
 from mugui.document.budget import Budget
-from mugui.document.study_sheet import DataColumn
+from mugui.document.editing import grids, study_sheet
+from mugui.document.editing.study_sheet import DataColumn
 from mugui.document.table import Value
 from mugui.document.views import CURVE, StudyEntry
 from mugui.gui.editors import cell_text, pasting

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QListWidget, QMenu, QPushButton, QSizePolicy, QSta
 from mugui.certificate.content import blocks
 from mugui.certificate.content.study_plots import study_plots
 from mugui.certificate.content.wording import Wording, shipped
-from mugui.document import edits, renaming, study_sheet
+from mugui.document.editing import edits, renaming, study_sheet
 from mugui.document.places import problem_text
 from mugui.document.table import Table
 from mugui.document.views import ANOVA, COMPARISON, CURVE, DRIFT, GAUGE_RR, Contents, StudyEntry
-from mugui.evaluation.study_summaries import conclusion, study_heading, study_lines
+from mugui.evaluation.describing.study_summaries import conclusion, study_heading, study_lines
 from mugui.gui.editors.fields import Chooser
 from mugui.gui.shell.workers import Worker
 from mugui.gui.shell.workspace import Host, Page

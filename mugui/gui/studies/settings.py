@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 
-from mugui.document import renaming, study_sheet
-from mugui.document.studies import KEYS_OF, is_of_the_job
+from mugui.document.editing import renaming, study_sheet
+from mugui.document.editing.studies import KEYS_OF, is_of_the_job
 from mugui.document.views import GAUGE_RR, StudyEntry
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.fields import LineField, Reader

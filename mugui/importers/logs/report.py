@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mugui.distributions.series import standard_deviation
-from mugui.evaluation.report import columns, paragraph
+from mugui.evaluation.describing.report import columns, paragraph
 from mugui.importers.logs.log import Column, Log
 from mugui.importers.logs.remarks import remarks_on
 from mugui.problems import Notice

@@ -23,8 +23,8 @@ from mugui.certificate.excel.working.page import (
     Wide,
 )
 from mugui.certificate.excel.working_cells import characters, format_of_readings
-from mugui.document import bench_sheet
-from mugui.document.bench_sheet import Block
+from mugui.document.editing import bench_sheet
+from mugui.document.editing.bench_sheet import Block
 from mugui.document.places import point_label
 from mugui.document.views import Contents
 from mugui.expressions.units import printed_unit

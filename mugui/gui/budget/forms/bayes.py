@@ -12,7 +12,7 @@ from mugui.document.entries import family_of
 from mugui.document.places import point_label, problem_text
 from mugui.document.table import EMPTY, Table
 from mugui.document.views import AS_FOUND, BayesEntry, Contents, Point, PriorEntry
-from mugui.evaluation.prior_preview import PriorPreview, preview_prior
+from mugui.evaluation.plotting.prior_preview import PriorPreview, preview_prior
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.fields import ChoiceField, Chooser, LineField, Reader, Where
 from mugui.gui.shell import preferences

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QTextCharFormat, QTextC
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QWidget
 
-from mugui.document import edits
+from mugui.document.editing import edits
 from mugui.document.views import Contents, ModelEntry
 from mugui.expressions.latex import to_latex
 from mugui.expressions.parser import parse_equation

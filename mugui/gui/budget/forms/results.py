@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
-from mugui.document import edits
+from mugui.document.editing import edits
 from mugui.document.equations import defined_names
 from mugui.document.layers import layers_of
 from mugui.document.table import Value
 from mugui.document.views import RULE_KEYS, Contents, ModelEntry, ResultEntry
+from mugui.evaluation.describing.summaries import specifications_text
 from mugui.evaluation.evaluate import METHODS
-from mugui.evaluation.summaries import specifications_text
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.fields import ChoiceField, Chooser, LineField, Reader
 from mugui.gui.shell.session import Session

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from mugui.evaluation import conclusions, summaries
-from mugui.evaluation.bayes_summary import SENSITIVITY_HEADINGS, bayes_lines, sensitivity_rows
 from mugui.evaluation.comparison import probability_of_conformity
+from mugui.evaluation.describing import conclusions, summaries
+from mugui.evaluation.describing.bayes_summary import SENSITIVITY_HEADINGS, bayes_lines, sensitivity_rows
 from mugui.evaluation.evaluate import Result, Settings
-from mugui.evaluation.preview import Density
-from mugui.evaluation.prior_preview import prior_density
+from mugui.evaluation.plotting.preview import Density
+from mugui.evaluation.plotting.prior_preview import prior_density
 from mugui.gui.budget.forms.bayes import BayesForm
 from mugui.gui.budget.panels.base import RunPanel
 from mugui.gui.budget.panels.curves import limit_rules, outline, widened_to

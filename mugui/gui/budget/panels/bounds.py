@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSlider
 
-from mugui.evaluation import conclusions, summaries
+from mugui.evaluation.describing import conclusions, summaries
 from mugui.evaluation.evaluate import Result
 from mugui.gui.budget.panels.base import RunPanel
 from mugui.gui.editors.fields import Chooser

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mugui.document.views import Contents, ResultEntry
-from mugui.evaluation import conclusions, summaries
 from mugui.evaluation.comparison import Compared, change_text, compared, probability_of_conformity
+from mugui.evaluation.describing import conclusions, summaries
 from mugui.evaluation.evaluate import METHODS, Result, Settings
 from mugui.gui.budget.panels.base import RunPanel
 from mugui.gui.budget.panels.curves import limit_rules, outline, widened_to

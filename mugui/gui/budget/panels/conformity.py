@@ -7,10 +7,10 @@ import numpy as np
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from mugui.evaluation import conclusions, summaries
 from mugui.evaluation.conformity import caveats
+from mugui.evaluation.describing import conclusions, summaries
 from mugui.evaluation.evaluate import Result
-from mugui.evaluation.preview import Density
+from mugui.evaluation.plotting.preview import Density
 from mugui.gui.budget.panels.curves import limit_rules, widened_to
 from mugui.gui.budget.panels.terms import explanation_of
 from mugui.gui.shell.all_points import AllPoints

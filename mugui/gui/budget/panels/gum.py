@@ -8,10 +8,10 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from mugui.document.views import Contents, ResultEntry
-from mugui.evaluation import conclusions, summaries
+from mugui.evaluation.describing import conclusions, summaries
+from mugui.evaluation.describing.verdict_on_gum import whether_k_holds
 from mugui.evaluation.evaluate import Result
-from mugui.evaluation.preview import Density
-from mugui.evaluation.verdict_on_gum import whether_k_holds
+from mugui.evaluation.plotting.preview import Density
 from mugui.expressions.units import uncertainty_unit
 from mugui.gui.budget.panels.base import obstacles
 from mugui.gui.budget.panels.curves import outline

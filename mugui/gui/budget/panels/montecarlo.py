@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSpinBox
 
-from mugui.evaluation import conclusions, summaries
+from mugui.evaluation.describing import conclusions, summaries
+from mugui.evaluation.describing.verdict_on_gum import verdict_on_gum
 from mugui.evaluation.evaluate import Result, Settings, checked_settings
-from mugui.evaluation.verdict_on_gum import verdict_on_gum
 from mugui.expressions.units import uncertainty_unit
 from mugui.gui.budget.panels.base import RunPanel
 from mugui.gui.budget.panels.region import RegionView, region_lines

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from mugui.evaluation import summaries
+from mugui.evaluation.describing import summaries
 from mugui.evaluation.evaluate import METHODS, PointEvaluation
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.figure import Figure, Series, axis_label

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from mugui.arrays import Array
 from mugui.distributions.family import Field, Form
-from mugui.document import edits
+from mugui.document.editing import edits
 from mugui.document.views import InputEntry
 from mugui.gui.budget.picker.reflection import ReflectionField
 from mugui.gui.budget.tables.readings import ReadingsFormula, ReadingsTable

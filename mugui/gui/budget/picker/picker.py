@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QWidget
 
 from mugui.distributions.family import Family, Form
 from mugui.distributions.registry import FAMILIES, FIELDS
-from mugui.document import edits
 from mugui.document.budget import Budget
+from mugui.document.editing import edits
 from mugui.document.entries import family_of
 from mugui.document.views import InputEntry
-from mugui.evaluation.preview import PREVIEW_PROBABILITY, Preview, preview
-from mugui.evaluation.summaries import interval_text, with_unit
+from mugui.evaluation.describing.summaries import interval_text, with_unit
+from mugui.evaluation.plotting.preview import PREVIEW_PROBABILITY, Preview, preview
 from mugui.gui.budget.picker.parameters import ParameterFields
 from mugui.gui.budget.picker.shapes import Shapes
 from mugui.gui.budget.picker.views import Views

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from mugui.distributions.base import Chart
-from mugui.evaluation.preview import PREVIEW_PROBABILITY, Preview
+from mugui.evaluation.plotting.preview import PREVIEW_PROBABILITY, Preview
 from mugui.gui.widgets.figure import Figure, Rule, Series, axis_label, density_label
 from mugui.gui.widgets.layouts import column, holding, row, tip
 from mugui.gui.widgets.plot import Plot

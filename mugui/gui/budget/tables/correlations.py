@@ -8,7 +8,7 @@ from mugui.distributions.copulas import COPULAS
 from mugui.document.budget import Budget
 from mugui.document.table import EMPTY, Table
 from mugui.document.views import Contents, CorrelationEntry
-from mugui.evaluation.scatter import Scatter, scatter
+from mugui.evaluation.plotting.scatter import Scatter, scatter
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.tables import ListTable
 from mugui.gui.shell.session import Session

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QLineEdit, QWidget
 
-from mugui.document import jobs, planning
 from mugui.document.budget import Budget
+from mugui.document.editing import jobs, planning
 from mugui.gui.editors.fields import Chooser
 from mugui.gui.shell.session import Session
 from mugui.gui.widgets.layouts import column, form, label

@@ -7,10 +7,10 @@ from itertools import islice
 from mugui.distributions.family import Family, Form
 from mugui.distributions.names import family_called
 from mugui.distributions.registry import FAMILIES
-from mugui.document import edits, renaming
 from mugui.document.budget import Budget
+from mugui.document.editing import edits, renaming
+from mugui.document.editing.jobs import takes_value
 from mugui.document.entries import family_of
-from mugui.document.jobs import takes_value
 from mugui.document.layers import layers_of
 from mugui.document.table import Table, Value
 from mugui.document.views import Contents, InputEntry, Point

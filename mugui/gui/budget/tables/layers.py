@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QPushButton
 
 from mugui.distributions.registry import FIELDS
-from mugui.document import jobs
 from mugui.document.budget import Budget
+from mugui.document.editing import jobs
 from mugui.document.entries import family_of
 from mugui.document.keys import FIGURE
 from mugui.document.layers import unit_under

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from mugui.document import edits, grids, renaming
+from mugui.document.editing import edits, grids, renaming
 from mugui.document.views import Contents, TableEntry
 from mugui.expressions.parser import is_name
 from mugui.gui.editors.entries import NAME, EntriesTable, Field, Finding

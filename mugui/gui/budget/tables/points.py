@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mugui.document import jobs
 from mugui.document.budget import Budget
+from mugui.document.editing import jobs
 from mugui.document.places import problem_text
 from mugui.document.views import AS_FOUND, STAGES, STATUSES, Contents, Point, ResultEntry
 from mugui.evaluation.evaluate import PointEvaluation

@@ -14,7 +14,7 @@ from mugui.document.views import (
     DerivedEntry,
     belongs,
 )
-from mugui.evaluation.summaries import CHECK_WORDS, exact_text
+from mugui.evaluation.describing.summaries import CHECK_WORDS, exact_text
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.entries import NAME, EntriesTable, Field, Finding, choice
 from mugui.gui.shell.session import Session

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from mugui.document import edits
 from mugui.document.budget import Budget
+from mugui.document.editing import edits
 from mugui.document.table import Value
 from mugui.document.views import Contents, InputEntry, Point
 from mugui.gui.editors import cell_text, pasting

@@ -6,8 +6,8 @@ from itertools import count
 
 from PySide6.QtWidgets import QWidget
 
-from mugui.document import renaming
 from mugui.document.budget import Budget
+from mugui.document.editing import renaming
 from mugui.document.table import EMPTY
 from mugui.document.views import Contents, Layer
 from mugui.gui.budget.tables.layers import LayersTable, ReplaceButton

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QSpinBox, QW
 from mugui import limits
 from mugui.arrays import Array
 from mugui.distributions import series
-from mugui.document import jobs
 from mugui.document.budget import Budget
-from mugui.evaluation.summaries import Lines, with_unit
+from mugui.document.editing import jobs
+from mugui.evaluation.describing.summaries import Lines, with_unit
 from mugui.gui.dialogs.importing.readings_source import ReadingsSource
 from mugui.gui.editors.fields import Chooser
 from mugui.gui.shell.workers import Worker

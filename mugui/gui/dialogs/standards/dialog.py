@@ -6,8 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QFileDialog, QPlainTextEdit, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
 
-from mugui.document import edits, renaming, traceability
+from mugui.document import traceability
 from mugui.document.budget import Budget
+from mugui.document.editing import edits, renaming
 from mugui.document.standard import LABELS, differences
 from mugui.document.table import Table
 from mugui.document.views import Contents, InputEntry, StandardEntry

@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from mugui.document import edits, renaming
 from mugui.document.budget import Budget
+from mugui.document.editing import edits, renaming
 from mugui.document.table import Table
 from mugui.document.views import AT_POINTS, Contents, InputEntry
 from mugui.gui.dialogs.wideband.entries import Entry, ReflectionBox

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from mugui.evaluation.summaries import Lines, with_unit
+from mugui.evaluation.describing.summaries import Lines, with_unit
 from mugui.expressions.units import printed_unit, uncertainty_unit
 from mugui.preparation.studies import Study
 from mugui.problems import listed

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 from mugui import limits
-from mugui.document import jobs, layers
+from mugui.document import layers
 from mugui.document.budget import Budget
+from mugui.document.editing import jobs
 from mugui.document.table import Table, freeze
 from mugui.document.views import Contents, InputEntry, Point
 from mugui.expressions.units import conversion, is_known, parse_unit

@@ -1,8 +1,8 @@
 """Turning a figure that was typed into one that is measured at the bench, and so is never carried over."""
 
 from mugui.distributions.registry import FIELDS
-from mugui.document import edits, renaming
 from mugui.document.budget import Budget
+from mugui.document.editing import edits, renaming
 from mugui.document.table import Table, Value
 from mugui.document.views import PER_JOB, BenchEntry, Contents, InputEntry, Layer, Point, ResultEntry
 from mugui.problems import Place, TextError

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from mugui.document.budget import Budget
+from mugui.document.editing.renaming import unused_name
 from mugui.document.keys import Data, Figure
-from mugui.document.renaming import unused_name
 from mugui.document.table import Table, Value
 from mugui.document.views import (
     ANOVA,

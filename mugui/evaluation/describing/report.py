@@ -4,12 +4,12 @@ import math
 import textwrap
 from collections.abc import Collection, Iterator, Sequence
 
-from mugui.evaluation import conclusions, summaries
-from mugui.evaluation.bayes_summary import SENSITIVITY_HEADINGS, bayes_lines, sensitivity_rows
+from mugui.evaluation.describing import conclusions, summaries
+from mugui.evaluation.describing.bayes_summary import SENSITIVITY_HEADINGS, bayes_lines, sensitivity_rows
+from mugui.evaluation.describing.study_summaries import conclusion, study_heading, study_lines
+from mugui.evaluation.describing.verdict_on_gum import verdict_on_gum
 from mugui.evaluation.evaluate import METHODS, Evaluation, PointEvaluation, Result
 from mugui.evaluation.stages import overall_text
-from mugui.evaluation.study_summaries import conclusion, study_heading, study_lines
-from mugui.evaluation.verdict_on_gum import verdict_on_gum
 from mugui.methods.gum import GumResult
 from mugui.preparation.studies import Study
 from mugui.text.numbers import brief, to_precision_of

@@ -4,8 +4,8 @@ import math
 
 from mugui.evaluation.comparison import bayes_width_changes, compared, width_change
 from mugui.evaluation.conformity import Conformity
+from mugui.evaluation.describing.summaries import interval_text, probability_text, with_unit, worst_case
 from mugui.evaluation.evaluate import Result
-from mugui.evaluation.summaries import interval_text, probability_text, with_unit, worst_case
 from mugui.expressions.units import uncertainty_unit
 from mugui.methods.bayes.analysis import BayesResult
 from mugui.methods.gum import GumResult

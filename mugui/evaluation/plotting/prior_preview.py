@@ -7,7 +7,7 @@ import numpy as np
 from mugui.arrays import Array
 from mugui.distributions.priors import Prior
 from mugui.document.budget import Budget
-from mugui.evaluation.preview import Density
+from mugui.evaluation.plotting.preview import Density
 from mugui.methods.bayes.analysis import prior_of
 from mugui.methods.tabulated import Interval, Tabulated
 from mugui.preparation.bayes import BayesPlan, plan_of

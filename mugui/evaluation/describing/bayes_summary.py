@@ -2,8 +2,8 @@
 
 from mugui.distributions.priors import Flat, Mixture
 from mugui.evaluation.comparison import bayes_width_changes, change_text, width_change
+from mugui.evaluation.describing.summaries import Lines, interval_text, sampled_lines, with_unit
 from mugui.evaluation.evaluate import METHODS, Result
-from mugui.evaluation.summaries import Lines, interval_text, sampled_lines, with_unit
 from mugui.methods.bayes.analysis import BayesAnalysis, BayesResult
 from mugui.text.numbers import brief, to_precision_of
 

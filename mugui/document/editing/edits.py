@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from mugui import limits
 from mugui.distributions.family import Family, Form
 from mugui.distributions.registry import FAMILIES, FIELDS
-from mugui.document import cells, renaming, traceability
+from mugui.document import cells, traceability
 from mugui.document.budget import Budget
+from mugui.document.editing import renaming
 from mugui.document.entries import COMMON_INPUT_KEYS
 from mugui.document.equations import defined_names, result_names
 from mugui.document.layers import input_under, layers_of

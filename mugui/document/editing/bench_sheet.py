@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
-from mugui.document import cells, jobs
+from mugui.document import cells
 from mugui.document.budget import Budget
+from mugui.document.editing import jobs
 from mugui.document.places import point_label
 from mugui.document.table import Value
 from mugui.document.views import AROUND, DOWN, BenchEntry, Contents, InputEntry, Point, belongs

@@ -1,0 +1,1 @@
+"""Edits, and the sheets through which they are made. Each returns a new budget."""

@@ -1,0 +1,1 @@
+"""Results in words and labelled lines, the same in the window, the terminal and the workbook."""
