@@ -41,7 +41,7 @@ def export_certificate(options: argparse.Namespace) -> int:
     from mugui.certificate.export import export, write_studies
     from mugui.document.file import load
     from mugui.evaluation.evaluate import checked_settings
-    from mugui.laboratory.issuing import with_events
+    from mugui.laboratory.issuing import against_records
 
     def remark(text: str) -> None:
         print(f"mugui: {options.file}: {text}", file=sys.stderr)
@@ -53,8 +53,8 @@ def export_certificate(options: argparse.Namespace) -> int:
             remark(f"Notice: {text}")
         print(f"Wrote {options.output}")
         return 0
-    if budget.standards or budget.certificate.include:
-        budget, remarks = with_events(budget)
+    if budget.standards or budget.certificate.include or budget.certificate.number:
+        budget, remarks = against_records(budget)
         for text in remarks:
             remark(text)
     for item in (missing := export(budget, options.output, sampling, remark=remark)):

@@ -42,6 +42,8 @@ class Withdrawal:
     since: datetime.date
     until: datetime.date | None
     """The day from which it was fit again."""
+    is_recalibration: bool = False
+    """The standard is fit, but the budget's copy of its figures no longer is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,8 @@ class Budget:
     log: tuple[LogEntry, ...] = ()
     withdrawals: tuple[Withdrawal, ...] = ()
     """What the laboratory's register knows against its standards. It is not stored with the budget."""
+    reuses_number: bool = False
+    """Whether the records hold another certificate with its number. That is not stored either."""
 
     def __eq__(self, other: object) -> bool:
         # The order of the names is the user's, so it counts.

@@ -49,6 +49,10 @@ def departures(budget: Budget) -> list[tuple[str, str]]:
     return [key.partition(".")[::2] for key in {**now, **approved} if now.get(key) != approved.get(key)]
 
 
+def departures_in_words(budget: Budget) -> list[str]:
+    return [f"{Contents.KEYS[kind].words} {name}".strip() for kind, name in departures(budget) if kind in Contents.KEYS]
+
+
 def _follows(budget: Budget, name: str) -> bool:
     """Whether an input has the figures of its standard, which change with each of that one's calibrations."""
     with cells.collecting([]):

@@ -47,6 +47,10 @@ def day_of_calibration(budget: Budget, is_last: bool = True) -> datetime.date | 
         return parse_date(text) if (text := budget.certificate.text(key).strip()) else None
 
 
+def has_drift(budget: Budget) -> bool:
+    return any(entry.standard_part == "drift" for _, entry in budget.inputs.each())
+
+
 def with_drift(budget: Budget, name: str) -> InputEntry:
     """An input's entry. A drift's limit is worked out here and not stored, so it follows the day of calibration."""
     entry = budget.input(name)

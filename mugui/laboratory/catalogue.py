@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from operator import attrgetter
 from pathlib import Path
 
@@ -39,6 +40,12 @@ class Catalogue:
 
     def of_serial(self, serial: str) -> Sequence[Summary]:
         return self._by_serial.get(canonical(serial), ())
+
+    def serials_like(self, text: str, most: int = 8) -> list[str]:
+        """That one alone if it is known, or else the latest that have at least three characters of it in them."""
+        if (part := canonical(text)) in self._by_serial or len(part) < 3:
+            return [text]
+        return [*islice((own[0].serial for serial, own in self._by_serial.items() if part in serial), most)]
 
     def with_words(self, words: str) -> Sequence[Summary]:
         found = list(zip(self._texts, self.certificates, strict=True))

@@ -19,8 +19,8 @@ from mugui.document.views import Contents, Details
 from mugui.files import STAGING, remove_staged, write_folder
 from mugui.laboratory import manifest
 from mugui.laboratory.catalogue import USED, names_in_use, read_catalogue, record_of
-from mugui.laboratory.details import load_laboratory, with_laboratory
-from mugui.laboratory.folder import Folder, folder_at, login
+from mugui.laboratory.details import KEYS, load_laboratory, with_laboratory
+from mugui.laboratory.folder import Folder, folder_at, is_there, login
 from mugui.laboratory.numbering import name_for, next_number
 from mugui.laboratory.register import with_withdrawals
 from mugui.methods.montecarlo.results import Sampling
@@ -86,15 +86,32 @@ def issue_certificate(
         tried.add(record.name)
 
 
-def with_events(budget: Budget) -> tuple[Budget, list[str]]:
-    """For an export, which goes on where this workstation's register is out of reach, and says so."""
-    parts = included(budget)
+def against_records(budget: Budget) -> tuple[Budget, list[str]]:
+    """With what the laboratory knows against it, for an export. That goes on where the folder is out of reach."""
+    parts, remarks = included(budget), list[str]()
     try:
-        folder = folder_at()
-        is_unused = folder.register == user_folder() / "standards" and not folder.register.exists()
-        return (budget, []) if is_unused else with_withdrawals(folder.register, budget, parts)
+        budget = replace(budget, reuses_number=_reuses_number(folder_at(), budget))
     except BudgetError as error:
-        return budget, [str(error)]
+        remarks.append(f"It was not compared with the certificate that has its number. {error}")
+    try:
+        register = folder_at().register
+        if register != user_folder() / "standards" or register.exists():
+            budget, unread = with_withdrawals(register, budget, parts)
+            remarks += unread
+    except BudgetError as error:
+        remarks.append(str(error))
+    return budget, remarks
+
+
+def _reuses_number(folder: Folder, budget: Budget) -> bool:
+    number = budget.certificate.number
+    if not (number and is_there(record_of(folder, number))):
+        return False
+    issued = issued_job(folder, number)[0]
+    # Issuing enters the date and, where there are none, the laboratory's details, and it renames the files.
+    free = Details.issued, Details.include, Details.template, *(() if budget.certificate.laboratory else KEYS)
+    one, other = (each.put((Contents.certificate,), each.certificate.without(*free)) for each in (budget, issued))
+    return one != other
 
 
 def issued_job(folder: Folder, number: str) -> tuple[Budget, Sampling]:

@@ -9,19 +9,22 @@ from pathlib import Path
 from mugui.document import file
 from mugui.document.budget import Budget
 from mugui.document.editing import jobs
+from mugui.document.editing.bench_sheet import blocks_of, order_of, with_reading
 from mugui.document.named_files import moved
 from mugui.document.origin import departures, parts_of
 from mugui.document.standard import shown
 from mugui.document.table import Table, Value
 from mugui.document.views import Contents, Details, Origin
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
+from mugui.expressions.specifications.amounts import NOT_ONE
 from mugui.files import write_folder
 from mugui.laboratory.details import KEYS
 from mugui.laboratory.folder import Folder, login
 from mugui.laboratory.numbering import canonical, name_for
-from mugui.problems import BudgetError, refuse
+from mugui.problems import BudgetError, Problem, refuse
 
 _FILE = f"procedure{file.SUFFIX}"
+_MOST_TRIED = 2000
 _REVISION = re.compile(r"(.+) r([0-9]{1,6})")
 
 
@@ -30,6 +33,10 @@ class Procedure:
     path: Path
     title: str
     origin: Origin
+
+    def holds(self, budget: Budget) -> bool:
+        """Whether the budget that it was approved from has nothing more, which closing that would lose."""
+        return budget.origin == self.origin and jobs.new_job(budget) == budget
 
 
 def approve(folder: Folder, budget: Budget, name: str) -> Procedure:
@@ -42,7 +49,7 @@ def approve(folder: Folder, budget: Budget, name: str) -> Procedure:
     # Each job takes the laboratory's details as they then are. A drift is counted to some day, if only for this test.
     fresh = fresh.put((Contents.certificate,), fresh.certificate.without(*KEYS) or None)
     dated = fresh.put((Contents.certificate, Details.calibrated), today := datetime.date.today().isoformat())
-    if problems := [each for each in evaluate(dated, GUM_ONLY).problems if not each.waits]:
+    if problems := [each for each in evaluate(dated, GUM_ONLY).problems if not each.waits] or _lists(dated):
         raise BudgetError(*problems)
     revision = max((own for stem, own in _revisions(folder)[0] if stem == name_for(name)), default=0)
     while True:
@@ -57,6 +64,13 @@ def approve(folder: Folder, budget: Budget, name: str) -> Procedure:
         target = folder.procedures / f"{name_for(name)} r{revision}"
         if write_folder(target, {_FILE: file.dumps(fresh.put((Contents.origin,), origin)).encode()}):
             return Procedure(target / _FILE, fresh.title, origin)
+
+
+def _lists(budget: Budget) -> list[Problem]:
+    """Where a formula takes several readings for one. That shows only once there are readings, and any will do."""
+    for spot in order_of(blocks_of(budget))[:_MOST_TRIED]:
+        budget = budget if spot.is_spare else with_reading(budget, spot, 1.0 + spot.position / 1000)
+    return [*dict.fromkeys(each for each in evaluate(budget, GUM_ONLY).problems if NOT_ONE in each.message)]
 
 
 def read_procedures(folder: Folder) -> tuple[list[Procedure], list[str]]:

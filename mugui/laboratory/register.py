@@ -12,15 +12,15 @@ from pathlib import Path
 
 import tomli_w
 
-from mugui.document import schema
+from mugui.document import schema, traceability
 from mugui.document.budget import Budget, Withdrawal
 from mugui.document.standard import date_of, problems_of
 from mugui.document.table import Table
 from mugui.document.views import StandardEntry
 from mugui.files import patiently, read_bytes, write_atomically
-from mugui.laboratory.events import add_event, calibration_of, read_events, withdrawals
+from mugui.laboratory.events import CALIBRATION, add_event, calibration_of, read_events, withdrawals
 from mugui.laboratory.folder import is_there
-from mugui.problems import BudgetError, Problem, refuse
+from mugui.problems import BudgetError, Problem, TextError, refuse
 from mugui.text.decoding import decode
 
 FORMAT = 2
@@ -122,7 +122,23 @@ def with_withdrawals(folder: Path, budget: Budget, others: Iterable[Budget] = ()
         events, unread = read_events(folder, identity, current or (None if problems_of(copy) else copy))
         found += withdrawals(identity, events)
         faults += unread
+        own = None if problems_of(copy) else date_of(copy, StandardEntry.calibrated)
+        later = [each.date for each in events if each.kind == CALIBRATION and own and each.date > own]
+        found += [Withdrawal(identity, day, None, is_recalibration=True) for day in later[:1]]
+        if current and current != copy and own == date_of(current, StandardEntry.calibrated):
+            faults.append(f"The register has other data for {identity}. See Budget ▸ Reference standards.")
     return replace(budget, withdrawals=tuple(found)), faults
+
+
+def renewed(folder: Path, budget: Budget) -> tuple[Budget, list[str]]:
+    """With its standards as the register now has them; and why one of them could not be taken over."""
+    standards, faults = read_register(folder).standards, []
+    for identity in traceability.outdated(budget, standards):
+        try:
+            budget = traceability.with_standard(budget, identity, standards[identity])
+        except (TextError, BudgetError) as error:
+            faults.append(f"The job keeps its earlier data for {identity}. {error}")
+    return budget, faults
 
 
 def _checked(table: Table) -> StandardEntry:

@@ -1,5 +1,6 @@
 """The measurement model: its equations in order, with units converted, compiled to a program."""
 
+import contextlib
 import graphlib
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -19,13 +20,14 @@ from mugui.expressions.reference.function import Range
 from mugui.expressions.reference.registry import REFERENCE_FUNCTIONS
 from mugui.expressions.temperatures import Temperature
 from mugui.expressions.tree import Name, Node, Number, Sum, functions_in, has_quantities, leaves, names_in
-from mugui.expressions.units import ONE, Unit, conversion, is_known, parse_unit
+from mugui.expressions.units import ONE, Unit, are_alike, conversion, is_known, parse_unit
 from mugui.preparation.curves import CurveInUse
 from mugui.preparation.inputs import Input, Inputs, PointInputs, threshold_input
 from mugui.preparation.scaling import double_conversions
 from mugui.preparation.setup import Setup
 from mugui.preparation.thresholds import joint_slot
 from mugui.problems import BudgetError, Notice, Place, Problem, TextError, listed, refuse, suggestion
+from mugui.text.numbers import brief
 
 
 @dataclass(frozen=True)
@@ -349,9 +351,23 @@ class _Conversion:
         weighted = [(sensitivity, Name(row)) for row, sensitivity in sensitivities.items()]
         plain = [row for row in rows if row not in sensitivities]
         total, natural = self._sum_of_rows(name, plain)
+        self._note_unconverted(sensitivities, stated[name] or natural)
         expression = Sum(((1.0, total), *weighted))
         definition = Definition(name, expression, (Contents.model,), f"{name} = the sum of sensitivity × input")
         return self._model([definition], {name: Name(name)}, {name: stated[name] or natural})
+
+    def _note_unconverted(self, sensitivities: Mapping[str, float], unit: str) -> None:
+        """A row in mm, with the sensitivity -1, under a result in µm."""
+        for row, c in sensitivities.items():
+            own = self._scope.units[row]
+            if self._scope.converts and own and unit and are_alike(own, unit) and 0.3 < abs(c) < 3:
+                with contextlib.suppress(TextError):
+                    if not 0.02 < (factor := conversion(own, unit)) < 50:
+                        text = (
+                            f"The sensitivity of {row} is in {unit} per {own}, so 1 {own} counts as {brief(c)} {unit}. "
+                            f"To convert it as well, enter {brief(c * factor)}."
+                        )
+                        self._notices.append(Notice("unit-unconverted", text))
 
     def _sum_of_rows(self, name: str, rows: Sequence[str]) -> tuple[Node, str]:
         """The rows that have no sensitivity, converted to the result's unit."""

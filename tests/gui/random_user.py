@@ -110,6 +110,8 @@ class RandomUser:
     def _rest(self):
         while popup := QApplication.activePopupWidget():
             popup.close()
+            if isinstance(popup, QMenu) and popup.actions():
+                self.random.choice(popup.actions()).trigger()
         for each in self.window.findChildren(QTimer, "pause"):  # As if the pause in typing were over.
             each.isActive() and each.start(0)
         self.user.settle()

@@ -30,7 +30,7 @@ def test_a_prior_is_typed_previewed_run_compared_and_stated(user):
     user.press("Ctrl+M")
     assert names(compare.plot) == {"GUM", "Convolution", "Monte Carlo", "Bayesian", "Any dependence", "Limit"}
     user.choose(compare.stated, "Bayesian")
-    assert user.statement.startswith("E = -8.000 ± 0.039")
+    assert user.statement.startswith("E = (-8.000 ± 0.039) dB")
     assert not compare.plot.figure.is_outdated
 
 

@@ -196,8 +196,11 @@ def test_work_while_a_standard_was_withdrawn_is_a_draft_and_a_recall_finds_what_
     for day in (10, 13, 20, 24):
         with pytest.raises(BudgetError, match="S was not fit for use"):
             issue(folder, job, calibrated=f"2026-03-{day}")
-    for day in ("09", "14", "19", "25"):
+    for day in ("09", "14", "19"):
         issue(folder, job, calibrated=f"2026-03-{day}", customer="=1+1")
+    with pytest.raises(BudgetError, match="S was calibrated again on 2026-03-25"):
+        issue(folder, job, calibrated="2026-03-25")
+    issue(folder, register.renewed(folder.register, job)[0], calibrated="2026-03-25")
     issue(folder, calibrated="2026-03-15")
     flags = ("--standard", "s", "--from", "2026-03-14", "--to", "19.03.2026", "-o", str(tmp_path / "recall.xlsx"))
     assert [each["calibrated"] for each in listed(folder, capsys, *flags)] == ["2026-03-14", "2026-03-19"]

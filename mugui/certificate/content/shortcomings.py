@@ -34,6 +34,8 @@ def shortcomings(evaluations: Sequence[Evaluation], words: Wording) -> Iterator[
     table = evaluations[0].budget.certificate
     for field in details.missing_fields(table):
         yield Shortcoming(words("shortcomings.missing", label=words(f"needed.{field.key}")), table.at(field.key))
+    if evaluations[0].budget.reuses_number:
+        yield Shortcoming(words("shortcomings.reused", number=table.number), table.path)
     if table.issued and ((day := details.parse_date(table.issued)) - datetime.date.today()).days > _DAYS_AHEAD:
         yield Shortcoming(words("shortcomings.ahead", date=words.date(day)), table.at(Details.issued))
     for position, (evaluation, title) in enumerate(zip(evaluations, titles(evaluations), strict=True)):
@@ -57,7 +59,8 @@ def _of_budget(evaluation: Evaluation, is_explained: bool, words: Wording) -> It
         text = words(f"standards.missed_{key}", id=identity, date=words.date(date), day=words.date(day))
         yield Shortcoming(text, budget.standards.at(identity))
     for withdrawal in traceability.withdrawn(budget):
-        text = words("standards.withdrawn", id=withdrawal.standard, date=words.date(withdrawal.since))
+        kind = "recalibrated" if withdrawal.is_recalibration else "withdrawn"
+        text = words(f"standards.{kind}", id=withdrawal.standard, date=words.date(withdrawal.since))
         yield Shortcoming(text, budget.standards.at(withdrawal.standard))
     at_points: dict[Shortcoming, list[PointEvaluation]] = {}
     for point in points:

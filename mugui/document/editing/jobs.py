@@ -31,8 +31,6 @@ _KEPT_DETAILS = (
     "accreditation",
     "logo",
     "item",
-    "maker",
-    "model",
     "procedure",
     "traceability",
     "language",

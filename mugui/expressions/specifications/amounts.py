@@ -18,6 +18,7 @@ _MARKS = {'"': ("in", "arcsec"), "'": ("ft", "arcmin")}
 _LOOKS_LIKE = {"″": '"', "”": '"', "“": '"', "''": '"', "′": "'", "’": "'"}
 _FIRST_ORDER = 0.1
 """Up to this share, the first order is within 5 % of the true conversion to or from decibels."""
+NOT_ONE = "where one figure is needed"
 
 
 class NoOwnValue(TextError):
@@ -57,7 +58,7 @@ def one_number(value: Figure, text: str) -> float:
     if isinstance(number := finite(value, text), float):
         return float(number)
     if len(number) != 1:
-        raise TextError(f"'{text}' is a list of {len(number)}, where one figure is needed. Take its mean, or its max.")
+        raise TextError(f"'{text}' is a list of {len(number)}, {NOT_ONE}. Take its mean, or its max.")
     return float(number[0])
 
 

@@ -25,6 +25,13 @@ def _standards(host: Host) -> None:
     open_standards(host, host.session)
 
 
+def _write_the_sum(host: Host) -> None:
+    from mugui.gui.budget.summing import write_the_sum
+
+    _page(host)
+    write_the_sum(host)
+
+
 def _wideband(host: Host) -> None:
     from mugui.gui.dialogs.wideband import open_wideband
 
@@ -38,6 +45,7 @@ WORKSPACE = Workspace(
     _build,
     (
         Command(BUDGET, 1, "Choose the &distribution", lambda host: _page(host).focus_picker(), "F4"),
+        Command(BUDGET, 1, "Write the sum as an &equation", _write_the_sum),
         Command(BUDGET, 1, "&Measured at the bench…", lambda host: _page(host).measure_at_bench()),
         Command(BUDGET, 1, "&Generate points…", lambda host: _page(host).generate_points()),
         Command(BUDGET, 1, "Reference &standards…", _standards),

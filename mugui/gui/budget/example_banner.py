@@ -8,9 +8,10 @@ from mugui.gui.shell.session import Session
 from mugui.gui.widgets.dialogs import ask
 from mugui.gui.widgets.layouts import button, label, row
 from mugui.gui.widgets.theme import colours
+from mugui.problems import listed
 
 _QUESTION = (
-    "Are all the figures in this budget now your laboratory's own: every uncertainty, tolerance, CMC and reading?\n\n"
+    "Are all the figures in this budget now your laboratory's own: every uncertainty, tolerance, CMC and reading{}?\n\n"
     "Certificates from it will then no longer be marked as drafts for being an example."
 )
 
@@ -30,5 +31,10 @@ class ExampleBanner(QWidget):
             painter.fillRect(self.rect(), QColor(colours().caution_ground))
 
     def _clear(self) -> None:
-        if ask(self, _QUESTION, ["&Yes, they are our own"]):
+        tables = listed(name for name, entry in self._session.budget.lookups.each() if not entry.standard)
+        if ask(
+            self,
+            _QUESTION.format(f", and the rows of {tables} under Tables" * bool(tables)),
+            ["&Yes, they are our own"],
+        ):
             self._session.edit(self._session.budget.put((Contents.example,), None), "Adopt the figures")

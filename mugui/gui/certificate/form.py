@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QSizePolicy, QWidget
 from mugui.certificate.content import details
 from mugui.document.views import Contents, Details
 from mugui.gui.certificate.file_fields import IncludeField, LogoField, TemplateField
+from mugui.gui.certificate.signatories import last_signatories, with_signatories
 from mugui.gui.editors import cell_text
 from mugui.gui.editors.fields import ChoiceField, LineField, LinesField
 from mugui.gui.shell.files.commands import with_own_laboratory
@@ -41,6 +42,9 @@ class CertificateForm(QWidget):
             "", self._take_last_time, "history", "Takes its item, maker, model, asset number and customer"
         )
         self.last_time.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.signatories = button("", self._take_signatories, "history", "Takes their names and functions")
+        self.signatories.setSizePolicy(self.last_time.sizePolicy())
+        self._last_signatories = last_signatories()
         self.fields: dict[str, QWidget] = {}
         self.keep_button = button("Keep for new budgets", self._keep_laboratory)
         self.apply_button = button("Use the kept details", self._apply_laboratory)
@@ -49,8 +53,14 @@ class CertificateForm(QWidget):
         for group in _GROUPS:
             layout.addRow(heading := label(group, bold=True, scale=1.15))
             heading.setContentsMargins(0, 10 * bool(self.fields), 0, 2)
+            if group == "Issue":
+                layout.addRow(self.signatories)
             for field in (each for each in details.FIELDS if each.group == group):
                 layout.addRow(caption(field.label, editor := self._editor(field)), editor)
+                if field.key == Details.number:
+                    layout.addRow(
+                        caption("Title", title := LineField(session, (Contents.title,), cell_text.words)), title
+                    )
                 if field.key == Details.serial:
                     layout.addRow(self.last_time)
                 if field.kind == "language":
@@ -62,6 +72,7 @@ class CertificateForm(QWidget):
         self.setLayout(column(self._area))
         self.first = next(iter(self.fields.values()))
         session.changed.connect(self._follow)
+        session.opened.connect(self._read_signatories)
         laboratory.history_read.connect(self._follow)
 
     def go_to(self, key: str) -> None:
@@ -112,6 +123,17 @@ class CertificateForm(QWidget):
         for last, _ in attempt(self, "Opening…", f"{number} was not read.", lambda _: issued_job(folder_at(), number)):
             self._session.edit(with_instrument(budget, last), "Take last time's details")
 
+    def _read_signatories(self) -> None:
+        self._last_signatories = last_signatories()
+        self._follow()
+
+    def _take_signatories(self) -> None:
+        self._session.edit(with_signatories(self._session.budget, self._last_signatories), "Take the signatories")
+
+    def _offer(self, offer: QPushButton, words: str) -> None:
+        short = self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, self.width() - 80)
+        offer.setText(short.replace("&", "&&"))
+
     def _problem(self, key: str) -> str:
         table = self._session.budget.certificate
         problems = details.detail_problems(table) if key in table else []
@@ -126,8 +148,10 @@ class CertificateForm(QWidget):
         self.last_time.setVisible(last is not None and (last.item, last.customer) != (own.item, own.customer))
         if last:
             words = f"As on {last.calibrated}: {', '.join(filter(None, (*last.customer.splitlines()[:1], last.item)))}"
-            short = self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, self.width() - 80)
-            self.last_time.setText(short.replace("&", "&&"))
+            self._offer(self.last_time, words)
+        names = "; ".join(filter(None, (self._last_signatories.technician, self._last_signatories.approver)))
+        self.signatories.setVisible(bool(names) and not (own.technician or own.approver))
+        self._offer(self.signatories, f"As last time: {names}")
         missing = details.missing_fields(own)
         for field in details.FIELDS:
             if isinstance(editor := self.fields[field.key], LineField | LinesField):

@@ -6,7 +6,9 @@ from functools import partial
 
 from mugui.document.budget import Budget
 from mugui.document.named_files import moved
-from mugui.gui.certificate.proof import Press, Proof
+from mugui.document.views import Contents
+from mugui.gui.certificate.proof import Press, Proof, departure
+from mugui.gui.certificate.signatories import remember_signatories
 from mugui.gui.shell.waiting import attempt
 from mugui.gui.shell.workspace import Host
 from mugui.gui.widgets.dialogs import ask, warn
@@ -43,6 +45,7 @@ def issue(host: Host, press: Press) -> None:
             else:
                 session.open(moved(issued.job, session.folder, None))
                 host.show_workspace("Certificate")
+            remember_signatories(issued.job.certificate)
             host.laboratory.refresh()
             session.told.emit(
                 f"Issued {issued.job.certificate.number}. Its files are under Records, and in {issued.record}"
@@ -53,6 +56,9 @@ def issue(host: Host, press: Press) -> None:
 
 def _is_confirmed(host: Host, proof: Proof) -> bool:
     details = host.session.budget.certificate
+    if host.laboratory.is_issued and not any(each.place == (Contents.certificate,) for each in proof.shortcomings):
+        warn(host, f"{details.number} has been issued already. To change it, amend it under Records.")
+        return False
     if not proof.may_be_issued:
         warn(host, "\n\n".join(["A draft is not issued.", *(each.text for each in proof.shortcomings[:10])]))
         return False
@@ -61,6 +67,7 @@ def _is_confirmed(host: Host, proof: Proof) -> bool:
     ]
     if twin := next((each for each in host.laboratory.earlier if each.calibrated == details.calibrated), None):
         lines.append(f"{twin.number} has been issued for this instrument and this day already.")
+    lines += departure(host.session.budget)
     if proof.amended:
         lines.append(
             "\n".join(

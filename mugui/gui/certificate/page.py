@@ -25,6 +25,7 @@ from mugui.gui.shell.workspace import Host, Page
 from mugui.gui.widgets.dialogs import warn
 from mugui.gui.widgets.layouts import button, column, holding, label, row, split, tint
 from mugui.gui.widgets.theme import colours
+from mugui.laboratory.numbering import name_for
 from mugui.problems import BudgetError, Problem
 
 _PAUSE_MS = 200
@@ -33,6 +34,8 @@ _BUTTONS = {
     ".xlsx": ("E&xcel workbook…", "file-excel-box"),
     ".xml": ("&DCC…", "file-xml-box"),
 }
+_MISSING = "Not entered: "
+_UNTIL_ISSUED = "The pages say DRAFT until Issue, or you, fill in: "
 _TEMPLATE = "The Excel workbook will look different from these pages: it follows your template, {}."
 
 
@@ -73,6 +76,7 @@ class CertificatePage(Page):
         self._pause.timeout.connect(self._prepare)
         self.notes.anchorClicked.connect(self._follow_link)
         self.session.changed.connect(self._follow)
+        host.laboratory.read.connect(self._follow)
 
     def begin(self) -> None:
         self.pages.show_document(None)
@@ -130,13 +134,16 @@ class CertificatePage(Page):
             self._show_state("A draft, because:", colours().caution)
         elif proof.shortcomings:
             self._show_state("✔ Ready to issue", colours().good)
+        elif self.host.laboratory.is_issued:
+            self._show_state(f"✔ Issued as {self._shown.certificate.number}", colours().good)
         else:
             self._show_state(f"✔ Ready to sign: {count} page{'s' * (count != 1)}", colours().good)
         remarks = [proof.document.obstacle, _TEMPLATE.format(template) * bool(template), *proof.notices]
         remarks += [f"It differs from {self._shown.certificate.replaces} in: {'; '.join(proof.amended)}"] * bool(
             proof.amended
         )
-        self._show_notes([Problem(each.place, each.text) for each in proof.shortcomings], [*filter(None, remarks)])
+        lacking = [Problem(each.place, each.text) for each in proof.shortcomings]
+        self._show_notes(lacking, [*filter(None, remarks)], _UNTIL_ISSUED if proof.may_be_issued else _MISSING)
 
     def _take_refusal(self, error: BudgetError) -> None:
         self.pages.show_document(self.pages.document, is_outdated=True)
@@ -147,14 +154,14 @@ class CertificatePage(Page):
         self.state.setText(text)
         tint(self.state, QPalette.ColorRole.WindowText, colour)
 
-    def _show_notes(self, linked: Sequence[Problem], remarks: list[str]) -> None:
+    def _show_notes(self, linked: Sequence[Problem], remarks: list[str], lead: str = _MISSING) -> None:
         self._linked = linked
-        start, missing, others = "Not entered: ", list[str](), list[str]()
+        missing, others = list[str](), list[str]()
         for number, each in enumerate(linked):
-            is_missing = each.message.startswith(start)
-            text = html.escape(each.message[len(start) : -1] if is_missing else each.message)
+            is_missing = each.message.startswith(_MISSING)
+            text = html.escape(each.message[len(_MISSING) : -1] if is_missing else each.message)
             (missing if is_missing else others).append(f'<a href="#{number}" style="text-decoration:none">{text}</a>')
-        links = "<br>".join([start + ", ".join(missing)] * bool(missing) + others)
+        links = "<br>".join([lead + ", ".join(missing)] * bool(missing) + others)
         cautions = [f'<span style="color:{colours().caution}">⚠ {html.escape(text)}</span>' for text in remarks]
         self.notes.setHtml("<br>".join(filter(None, [links, *cautions])))
         self.notes.setVisible(bool(linked or remarks))
@@ -191,7 +198,9 @@ class CertificatePage(Page):
         self._worker.cancel()
         job = partial(self._press.issue, budget, sampling, with_analyses=suffix == export.WITH_ANALYSES)
         for issue in attempt(self, "Computing the certificate…", failure, job, budget):
-            proposal = (self.session.path or preferences.last_folder() / "certificate").with_suffix(suffix)
+            own, number = self.session.path, budget.certificate.number
+            stem = name_for(number) if number else own.stem if own else "certificate"
+            proposal = (self.session.folder or preferences.last_folder()) / f"{stem}{suffix}"
             if path := choose_target(
                 self, "Export certificate", proposal, f"{export.FORMATS[suffix]} (*{suffix})", (suffix,)
             ):

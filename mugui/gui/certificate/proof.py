@@ -12,10 +12,11 @@ from mugui.certificate.pdf.layout import lay_out
 from mugui.certificate.pdf.pages import Document
 from mugui.document.budget import Budget
 from mugui.document.differences import in_words, same_basis
+from mugui.document.origin import departures_in_words
 from mugui.document.views import Contents, Details
 from mugui.evaluation.evaluate import Evaluation
 from mugui.laboratory.folder import folder_at
-from mugui.laboratory.issuing import amendment_of, issued_job, with_events
+from mugui.laboratory.issuing import against_records, amendment_of, issued_job
 from mugui.methods.montecarlo.results import Sampling
 from mugui.problems import BudgetError
 from mugui.progress import Monitor
@@ -41,6 +42,11 @@ class Proof:
         return all(each.place in _FROM_ISSUING for each in self.shortcomings)
 
 
+def departure(budget: Budget) -> list[str]:
+    parts = "; ".join(departures_in_words(budget))
+    return [f"It departs from the approved procedure in: {parts}."] * bool(parts)
+
+
 def _amended(budget: Budget) -> list[str]:
     """Nothing for a certificate that is not among the records, such as one on paper."""
     with contextlib.suppress(BudgetError):
@@ -60,17 +66,17 @@ class Press:
 
     def proof(self, budget: Budget, sampling: Sampling, monitor: Monitor) -> Proof:
         """Also of a job that is not finished."""
-        budget, unread = with_events(budget)
+        budget, unread = against_records(budget)
         issue = self._issue(budget, sampling, monitor, False)
         document = lay_out(issue.certificate, Monitor(monitor.is_cancelled))
         has_limits = any(row.cells.keys() & LIMITS for table in issue.certificate.results for row in table.rows)
         is_named = any(each.budget.certificate.specification for each in issue.evaluations)
-        notices = [_NO_SOURCE] * (has_limits and not is_named) + unread + issue.notices
+        notices = [_NO_SOURCE] * (has_limits and not is_named) + unread + departure(budget) + issue.notices
         lacking = list(shortcomings(issue.evaluations, load_wording()))
         return Proof(document, lacking, notices, list(issue.words.asked), issue.words.languages, _amended(budget))
 
     def issue(self, budget: Budget, sampling: Sampling, monitor: Monitor, with_analyses: bool = False) -> Issue:
-        issue = self._issue(with_events(budget)[0], sampling, monitor, with_analyses)
+        issue = self._issue(against_records(budget)[0], sampling, monitor, with_analyses)
         issue.evaluations[0].checked()
         return issue
 

@@ -92,10 +92,11 @@ def falling_due(standards: Mapping[str, StandardEntry], take: Callable[[], objec
     ]
 
 
-def instruments(catalogue: Catalogue, serial: str, take: Callable[[Summary], object]) -> list[Offer]:
-    """Each instrument with that serial number, as it was last here."""
+def instruments(catalogue: Catalogue, text: str, take: Callable[[Summary], object]) -> list[Offer]:
+    """Each instrument with that in its serial number, as it was last here."""
     last = {
         engine.history.instrument_of(each): each
+        for serial in catalogue.serials_like(text)
         for each in reversed(engine.history.earlier(catalogue, Details({Details.serial: serial})))
     }
     return [

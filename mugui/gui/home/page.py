@@ -131,6 +131,9 @@ class HomePage(Page):
         self._no_match.setVisible(not self._matches())
 
     def _take_only_match(self) -> None:
-        """Of several, the first gets the focus."""
+        """Of several, the first gets the focus. So does an instrument whose serial number is only like the text."""
         if cards := self._matches():
-            cards[0].setFocus() if cards[1:] else cards[0].click()
+            is_guess = self.instruments.cards and not self.host.laboratory.holdings.catalogue.of_serial(
+                self.search.text()
+            )
+            cards[0].setFocus() if cards[1:] or is_guess else cards[0].click()

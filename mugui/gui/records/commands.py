@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog
 
-from mugui.document.origin import departures
+from mugui.document.origin import departures_in_words
 from mugui.document.standard import shown
 from mugui.document.views import Contents
 from mugui.gui.shell.waiting import attempt
@@ -30,7 +30,10 @@ _LOG_COLUMNS = (
 def approve_procedure(host: Host) -> None:
     host.finish_editing()
     budget = host.session.located_budget
-    question = f"Approve this budget, without readings, as {login()}.\nIts name (one in use gets its next revision):"
+    question = (
+        f"This budget, without its readings, becomes a procedure that is approved by the login {login()}.\n"
+        "Its name (one that is in use gets its next revision):"
+    )
     name, is_given = QInputDialog.getText(host, "mugui", question, text=budget.origin.name or budget.title)
     failure = "It was not approved."
     for approved in (
@@ -39,6 +42,8 @@ def approve_procedure(host: Host) -> None:
         else ()
     ):
         host.session.edit(host.session.budget.put((Contents.origin,), approved.origin), "Approve")
+        if not host.session.path and approved.holds(host.session.budget):
+            host.session.undo_stack.setClean()
         host.laboratory.refresh()
         host.session.told.emit(f"{approved.origin.name}, revision {shown(approved.origin.revision)}, is now on Home.")
 
@@ -60,9 +65,7 @@ def show_log(host: Host) -> None:
         ]
 
     listing.show_rows(len(log), line)
-    parts = "; ".join(
-        f"{Contents.KEYS[kind].words} {name}".strip() for kind, name in departures(budget) if kind in Contents.KEYS
-    )
+    parts = "; ".join(departures_in_words(budget))
     source = (
         f"From {origin.name}, revision {shown(origin.revision)}, approved by {origin.approver} on {origin.approved}. "
     )

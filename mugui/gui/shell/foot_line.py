@@ -39,12 +39,18 @@ class FootLine(QWidget):
         self._session.evaluated.connect(self.follow)
         self._session.told.connect(self._tell)
         host.all_points.evaluated.connect(self.follow)
+        host.laboratory.read.connect(self.follow)
         host.all_points.worker.busy_changed.connect(self._show_running)
         host.all_points.worker.progressed.connect(lambda fraction: self._progress.setValue(round(100 * fraction)))
 
     def show_target(self) -> None:
-        if self._target:
-            self._host.go_to(self._target)
+        if not (target := self._target):
+            return
+        evaluation = self._host.all_points.evaluation
+        having = [each.index for each in (evaluation.points if evaluation else ()) if target in each.problems]
+        if having and self._session.point not in having:  # Its cell is marked only at those points.
+            self._session.select_point(having[0])
+        self._host.go_to(target)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
@@ -86,6 +92,8 @@ class FootLine(QWidget):
             return f"✖ {engine.places.problem_text(budget, faults[0])}{more}", faults[0], colours().bad
         if evaluation is None:
             return "", None, colours().text
+        if self._host.laboratory.is_issued:
+            return f"{budget.certificate.number} has been issued. Next: a new job", None, colours().text
         steps = next_steps(budget, points)
         return f"Next: {'; then '.join(step.text for step in steps)}", Problem(steps[0].place, ""), colours().text
 

@@ -88,6 +88,12 @@ class Laboratory(QObject):
     def holdings(self) -> Holdings:
         return self._holdings or Holdings()
 
+    @property
+    def is_issued(self) -> bool:
+        """Whether the open job's number is among the records."""
+        number = self._session.budget.certificate.number
+        return bool(number and self._holdings and self._holdings.catalogue.find(number))
+
     def refresh(self) -> None:
         """One that is under way goes on, and another follows it."""
         self._is_wanted = self._worker.is_busy

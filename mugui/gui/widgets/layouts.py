@@ -7,6 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QDialog,
+    QDialogButtonBox,
     QFormLayout,
     QFrame,
     QLabel,
@@ -116,6 +118,15 @@ def button(text: str, slot: Callable[[], object], icon: str = "", explanation: s
         Icon(widget, icon, widget)
     widget.clicked.connect(lambda: slot())
     return widget
+
+
+def closing_buttons(dialog: QDialog, text: str, slot: Callable[[], object]) -> tuple[QDialogButtonBox, QPushButton]:
+    """Cancel, and the button that Enter presses. Made the default before it is laid out, that would lose to Cancel."""
+    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+    accepting = box.addButton(text, QDialogButtonBox.ButtonRole.AcceptRole)
+    box.accepted.connect(slot)
+    box.rejected.connect(dialog.reject)
+    return box, accepting
 
 
 def rule() -> QFrame:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QEvent, QLocale, QModelIndex, QObject, QPoint, QRect, Qt
@@ -120,10 +121,12 @@ class CellPainter(QStyledItemDelegate):
     def _offer(self, editor: QLineEdit, choices: Sequence[str]) -> None:
         menu = QMenu(editor)
         for choice in choices[:200]:
-            menu.addAction(choice.replace("&", "&&")).setData(choice)
-        if chosen := menu.exec(editor.mapToGlobal(QPoint(0, editor.height()))):
-            editor.setText(chosen.data())
-            self.sheet.finish_editing()
+            menu.addAction(choice.replace("&", "&&"), partial(self._take, editor, choice))
+        menu.popup(editor.mapToGlobal(QPoint(0, editor.height())))
+
+    def _take(self, editor: QLineEdit, choice: str) -> None:
+        editor.setText(choice)
+        self.sheet.finish_editing()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Enter is left to the sheet, which also moves down."""

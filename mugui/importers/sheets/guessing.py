@@ -8,7 +8,7 @@ from mugui.distributions.names import family_in
 from mugui.importers.sheets.columns import Meanings, by_content, with_columns, with_unknown_columns
 from mugui.importers.sheets.mapping import UNCERTAINTIES, Mapping, Role
 from mugui.importers.sheets.qualifiers import is_unit, k_in, split_share, tidy_unit, without_coverage
-from mugui.importers.sheets.view import View
+from mugui.importers.sheets.view import Figure, View
 from mugui.importers.sheets.vocabulary import Summary, meaning_of, summary_called
 from mugui.problems import BudgetError
 from mugui.text.tables import Grid
@@ -149,7 +149,7 @@ def _with_rows(view: View, mapping: Mapping, meanings: Meanings) -> Mapping:
         mapping = replace(mapping, assumption=f"{mapping.assumption} {doubt}".strip())
     expanded = [(cell, k) for row, (kind, cell) in summaries.items() if kind == "expanded" and (k := _k_of(view, row))]
     total, total_k = (totals[0], 1.0) if totals else (expanded[0] if expanded else (None, 1.0))
-    k = expanded[0][1] if expanded else None
+    k = expanded[0][1] if expanded else _k_between(view, summaries, total)
     kept = tuple(row for row in rows if row < end)
     mapping = _with_doubtful_rows(view, replace(mapping, rows=kept), summaries)
     return replace(mapping, total=total, total_k=total_k, k=k, obstacle=obstacle)
@@ -177,6 +177,21 @@ def _with_doubtful_rows(view: View, mapping: Mapping, summaries: Summaries) -> M
 
 def _k_of(view: View, row: int) -> float | None:
     return k_in(" ".join(view.texts(row).values()))
+
+
+def _k_between(view: View, summaries: Summaries, total: tuple[int, int] | None) -> float | None:
+    """A k in a row of its own, if it takes the sheet's u to its U."""
+
+    def figures(wanted: str) -> list[Figure]:
+        found = (view.figure(*cell) for kind, cell in summaries.values() if kind == wanted and cell)
+        return [each for each in found if each]
+
+    with suppress(BudgetError):
+        if total and (u := view.figure(*total)):
+            factors = (each.value for each in figures("other") if 1 < each.value < 13 and not each.unit)
+            ratios = [each.value / u.value for each in figures("expanded") if u.value]
+            return next((k for k in factors if any(math.isclose(k, each, rel_tol=0.05) for each in ratios)), None)
+    return None
 
 
 def _repeats(view: View, mapping: Mapping, row: int) -> bool:

@@ -37,7 +37,8 @@ class Term:
     distribution: Distribution
 
     def cdf(self, x: Array) -> Array:
-        below = self.distribution.cdf_of_deviation(x / self.weight)
+        with np.errstate(over="ignore"):  # A term that is tiny beside the others.
+            below = self.distribution.cdf_of_deviation(x / self.weight)
         return below if self.weight > 0 else 1 - below
 
 

@@ -1,12 +1,14 @@
 """Asks for a range, and adds its points to the plan."""
 
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QLineEdit, QWidget
+import contextlib
+
+from PySide6.QtWidgets import QComboBox, QDialog, QLineEdit, QWidget
 
 from mugui.document.budget import Budget
 from mugui.document.editing import jobs, planning
 from mugui.gui.editors.fields import Chooser
 from mugui.gui.shell.session import Session
-from mugui.gui.widgets.layouts import column, form, label
+from mugui.gui.widgets.layouts import closing_buttons, column, form, label
 from mugui.problems import TextError, listed
 from mugui.text.numbers import exact
 
@@ -19,7 +21,7 @@ class GenerateDialog(QDialog):
         self._planned: Budget | None = None
         self.range = QLineEdit(placeholderText=planning.EXAMPLES[0])
         self.applied, self.section = Chooser(24), QComboBox(editable=True)
-        names = _candidates(budget)
+        names = self._names = _candidates(budget)
         entries = {name: budget.bench.entry(name).description or budget.input(name).description for name in names}
         self.applied.offer({name: f"{name}  {words}" for name, words in entries.items()}, next(iter(names), ""))
         if completer := self.section.completer():  # Inline, it would turn a new '10 V' into the known '10 V, AC'.
@@ -28,15 +30,13 @@ class GenerateDialog(QDialog):
         self.section.setCurrentText(budget.point(session.point).section)
         self.preview = label(wrap=True)
         self.preview.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.add_button = buttons.addButton("&Add the points", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.add_button.setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons, self.add_button = closing_buttons(self, "&Add the points", self.accept)
         fields = form(("&Points", self.range), ("&Values of", self.applied), ("&Section", self.section))
         self.setLayout(column(fields, (self.preview, 1), buttons, margin=12))
         self.setMinimumWidth(480)
-        for signal in (self.range.textChanged, self.applied.activated, self.section.currentTextChanged):
+        self._is_chosen = False
+        self.applied.activated.connect(self._choose)
+        for signal in (self.range.textChanged, self.section.currentTextChanged):
             signal.connect(self._follow)
         self._follow()
 
@@ -45,7 +45,22 @@ class GenerateDialog(QDialog):
             self._session.edit(self._planned, "Generate points")
             super().accept()
 
+    def _choose(self) -> None:
+        self._is_chosen = True
+        self._follow()
+
+    def _propose(self) -> None:
+        """The likeliest input whose unit the range can be in."""
+        budget, section = self._session.budget, self.section.currentText().strip()
+        for index, name in enumerate(self._names):
+            with contextlib.suppress(TextError):
+                planning.planned_values(self.range.text(), planning.unit_in(budget, section, name))
+                self.applied.setCurrentIndex(index)
+                return
+
     def _follow(self) -> None:
+        if not self._is_chosen:
+            self._propose()
         budget, name, section = self._session.budget, self.applied.currentData(), self.section.currentText().strip()
         try:
             if not name:
@@ -68,6 +83,7 @@ def _candidates(budget: Budget) -> list[str]:
         for name, entry in budget.inputs.each()
         if jobs.takes_value(entry) and name not in read and not isinstance(entry.value, str)
     ]
-    free.sort(key=lambda name: budget.input(name).distribution not in ("constant", "normal"))
+    ranks = {"constant": 0, "normal": 1}
+    free.sort(key=lambda name: (ranks.get(budget.input(name).distribution, 2), not budget.input(name).value))
     planned = [name for name, entry in budget.bench.each() if entry.planned]
     return list(dict.fromkeys([*jobs.applied_names(budget), *planned, *free]))

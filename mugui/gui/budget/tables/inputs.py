@@ -55,7 +55,9 @@ _COLUMNS = (
         takes_formulas=True,
     ),
     Column("u", 7, "Standard uncertainty, in the row's unit.", True),
-    Column("c", 6, "Sensitivity coefficient. Without equations you may enter it.", True),
+    Column(
+        "c", 6, "Sensitivity coefficient, in the result's unit per the row's. Without equations you may enter it.", True
+    ),
     Column("c·u", 7, "Contribution, in the result's unit.", True),
     Column("Share", 6, "Of the result's variance. It is negative where a correlation cancels uncertainty.", True),
 )

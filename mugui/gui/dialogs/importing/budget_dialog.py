@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QLineEdit,
     QPlainTextEdit,
     QSpinBox,
@@ -21,7 +20,7 @@ from PySide6.QtWidgets import (
 from mugui.distributions.registry import FAMILIES
 from mugui.gui.dialogs.importing.budget_grid import MarkedGrid
 from mugui.gui.shell.workers import Worker
-from mugui.gui.widgets.layouts import button, caption, column, holding, label, row, split
+from mugui.gui.widgets.layouts import button, caption, closing_buttons, column, holding, label, row, split
 from mugui.importers.imported import Imported
 from mugui.importers.sheets.conversion import Conversion, convert
 from mugui.importers.sheets.divisors import DIVISORS
@@ -88,14 +87,10 @@ class BudgetDialog(QDialog):
         self.sources.setAccessibleName("The budget as it will be imported")
         self.remarks = QPlainTextEdit(readOnly=True)
         self.remarks.setAccessibleName("Remarks")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.import_button = buttons.addButton("&Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons, self.import_button = closing_buttons(self, "&Import", self.accept)
         outcome = holding(column(self.verdict, (row((self.sources, 6), (self.remarks, 5)), 1)))
         parts = split("import-budget", (self.table, 330), (outcome, 220), vertical=True)
         self.setLayout(column(self._controls(), (parts, 1), buttons, margin=8))
-        self.import_button.setDefault(True)
         self.resize(self.screen().availableSize().boundedTo(QSize(1200, 680)))
         self._clear()
         self.worker.start(lambda _: _first_guess(grids))

@@ -111,3 +111,5 @@ def _import_touchstone(window: Host, path: Path, holds_readings: bool | None) ->
 def _take(window: Host, budget: Budget) -> None:
     if window.files.may_discard():
         window.files.start(budget, unsaved=True)
+        if not budget.has_equations:
+            window.session.told.emit("To make it a procedure, begin with Budget ▸ Write the sum as an equation.")

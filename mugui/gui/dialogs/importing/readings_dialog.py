@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QSpinBox, QWidget
 
 from mugui import limits
 from mugui.arrays import Array
@@ -16,7 +16,7 @@ from mugui.gui.dialogs.importing.readings_source import ReadingsSource
 from mugui.gui.editors.fields import Chooser
 from mugui.gui.shell.workers import Worker
 from mugui.gui.widgets.figure import Figure, Rule, Series, axis_label
-from mugui.gui.widgets.layouts import column, form, holding, row, split
+from mugui.gui.widgets.layouts import closing_buttons, column, form, holding, row, split
 from mugui.gui.widgets.plot import Plot
 from mugui.gui.widgets.readout import Reading, Readout
 from mugui.importers.logs import Column, Log, remarks_on
@@ -100,10 +100,7 @@ class ReadingsDialog(QDialog):
             (self.per_point, budget and budget.points),
         ):
             controls.setRowVisible(field, bool(visible))
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.import_button = buttons.addButton("&Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons, self.import_button = closing_buttons(self, "&Import", self.accept)
         self._worker = Worker(self)
         self._worker.finished.connect(self._show)
         self.source = ReadingsSource(grids)

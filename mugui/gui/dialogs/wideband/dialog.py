@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from mugui.document.budget import Budget
 from mugui.document.editing import edits, renaming
@@ -16,7 +16,7 @@ from mugui.gui.shell.session import Session
 from mugui.gui.shell.workers import Worker
 from mugui.gui.widgets.dialogs import warn
 from mugui.gui.widgets.figure import Figure, Rule, Series
-from mugui.gui.widgets.layouts import caption, column, form, holding, row
+from mugui.gui.widgets.layouts import caption, closing_buttons, column, form, holding, row
 from mugui.gui.widgets.plot import Plot
 from mugui.gui.widgets.readout import Reading, Readout
 from mugui.methods.wideband import Link, Sweep, sweep
@@ -55,10 +55,7 @@ class WidebandDialog(QDialog):
         self.source, self.load = ReflectionBox("source"), ReflectionBox("load")
         self.plot, self.readout = Plot("Mismatch over frequency"), Readout("Figures of the sweep")
         self.target = self._target_chooser()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.use_button = buttons.addButton("&Use the sweep", QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.accepted.connect(self._use)
-        buttons.rejected.connect(self.reject)
+        buttons, self.use_button = closing_buttons(self, "&Use the sweep", self._use)
         cable = form(*((_FIELDS[key][0], entry) for key, entry in self.entries.items()))
         settings = holding(column(cable, self.source, self.load, None))
         settings.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 42))

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QInputDialog, QWidget
 
 from mugui.document.budget import Budget
 from mugui.document.named_files import moved
-from mugui.document.views import LogEntry
+from mugui.document.views import Contents, Details, LogEntry
 from mugui.files import read_bytes, write_atomically
 from mugui.gui.shell import engine, preferences
 from mugui.gui.shell.files import recovery
@@ -77,7 +77,7 @@ class FileCommands(QObject):
 
     def new_job(self) -> None:
         if self.may_discard():
-            self._session.open(moved(engine.jobs.new_job(self._session.budget), self._session.folder, None))
+            self._begin_job(moved(engine.jobs.new_job(self._session.budget), self._session.folder, None))
 
     def choose_and_open(self) -> None:
         filters = "Budgets and certificates (*.mugui *.toml *.xlsx);;All files (*)"
@@ -155,7 +155,7 @@ class FileCommands(QObject):
 
     def start_job(self, template: Path) -> None:
         if budget := self._load(template):
-            self.start(engine.jobs.new_job(budget))
+            self._begin_job(engine.jobs.new_job(budget))
 
     def calibrate_again(self, certificate: Summary) -> None:
         failure = f"No job was started from {certificate.number}."
@@ -164,7 +164,23 @@ class FileCommands(QObject):
             if self.may_discard()
             else ()
         ):
-            self.start(budget)
+            self._begin_job(budget)
+
+    def _begin_job(self, job: Budget) -> None:
+        """With the register's present figures, and not those that its procedure or the last job had."""
+        failure, faults = "The job keeps its earlier data for the standards.", list[str]()
+        if job.standards:
+            found = attempt(
+                self._window, "Opening…", failure, lambda _: engine.register.renewed(folder_at().register, job)
+            )
+            job, faults = found[0] if found else (job, faults)
+        if faults:
+            warn(self._window, "\n\n".join(faults))
+        today = datetime.date.today().isoformat()
+        question = f"The standards' drift is counted up to the date of calibration. Is that today, {today}?"
+        if engine.traceability.has_drift(job) and ask(self._window, question, ["&Yes", "&Another day"]) == "Yes":
+            job = job.put((Contents.certificate, Details.calibrated), today)
+        self.start(job)
 
     def start(self, budget: Budget, unsaved: bool = False) -> None:
         """Untitled, and with the laboratory's own details unless it names one already."""
