@@ -79,13 +79,13 @@ def drift_figure(visits: Sequence[history.Visit], own: PastResult) -> Figure:
             layers.append(Series(np.repeat(x, 2), np.column_stack([y - reach, y + reach]).ravel(), "segments", colour))
             layers.append(Series(x, y, "points", colour, stage.replace("-", " ").capitalize()))
             years += x.tolist()
-    ends = np.array([min(years, default=0) - 0.5, max(years, default=0) + 0.5])
+    ends = np.array([min(years, default=0) // 1 - 0.1, max(years, default=0) // 1 + 1.1])
     limits = [each for each in (own.lower_limit, own.upper_limit) if each is not None]
     layers += (
         Series(ends, np.full(2, each), "dashed", 4, "Latest limits" * (not index)) for index, each in enumerate(limits)
     )
     x_label = "Year" + f" ({left_off} results in another unit are left off)" * bool(left_off)
-    return Figure(x_label, axis_label(own.name, printed_unit(own.unit)), layers, (ends[0], ends[1]))
+    return Figure(x_label, axis_label(own.name, printed_unit(own.unit)), layers, (ends[0], ends[1]), whole_x=True)
 
 
 def _year(visit: history.Visit) -> float:

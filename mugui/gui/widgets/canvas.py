@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ _MANY_POINTS = 3000
 class _Axis(pg.AxisItem):  # type: ignore[misc]
     """Data is drawn about a round origin in round steps, so that 50 000 838 ± 90 and 1e-12 both plot cleanly."""
 
-    origin, step, is_log = 0.0, 1.0, False
+    origin, step, is_log, is_whole = 0.0, 1.0, False, False
     names: Sequence[str] = ()
 
     def fit(self, span: tuple[float, float], is_log: bool = False) -> tuple[float, float]:
@@ -43,15 +43,26 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
             return []
         if self.names:
             return [(1 / self.step, self.placed(np.arange(1.0, len(self.names) + 1)).tolist())]
-        for spacing in (factor * 10.0 ** (math.floor(math.log10(high - low)) - 1) for factor in (1, 2, 5, 10, 20)):
-            if self.is_log and high - low > 1:
-                spacing = max(spacing, 1.0)
-            ticks = [index * spacing for index in range(math.ceil(low / spacing), math.floor(high / spacing) + 1)]
+        for spacing, ticks in self._tick_choices(low, high):
             ends = ticks[:2] + ticks[-2:] if self.orientation == "bottom" else []
             longest = max(map(len, self.tickStrings(ends, 1, spacing)), default=1)
             if spacing / (high - low) * size > (8 * longest + 16 if self.orientation == "bottom" else 26):
                 break
         return [(spacing, ticks)]
+
+    def _tick_choices(self, low: float, high: float) -> Iterator[tuple[float, list[float]]]:
+        """From fine to coarse, each with its least spacing."""
+        least = self.is_whole / self.step
+        if self.is_log and 0.7 < high - low < 3:
+            for digits in ((1, 2, 5), (1, 3)):
+                decades = range(math.floor(low), math.ceil(high) + 1)
+                ticks = (decade + math.log10(digit) for decade in decades for digit in digits)
+                yield math.log10(digits[1]), [each for each in ticks if low <= each <= high]
+        if self.is_log and high - low > 0.7:
+            least = 1.0
+        for factor in (1, 2, 5, 10, 20, 50):
+            spacing = max(factor * 10.0 ** (math.floor(math.log10(high - low)) - 1), least)
+            yield spacing, [n * spacing for n in range(math.ceil(low / spacing), math.floor(high / spacing) + 1)]
 
     def tickStrings(self, values: Sequence[float], _scale: float, spacing: float) -> list[str]:
         if self.names:
@@ -94,7 +105,7 @@ class Canvas:
         if look != self._look:
             self._look = look
             self._dress(figure, kinds, columns)
-        self._x.names = figure.x_names
+        self._x.names, self._x.is_whole = figure.x_names, figure.whole_x
         x_range = self._x.fit(figure.x_range or _extent(figure, horizontal=False), figure.log_x)
         y_range = self._y.fit(figure.y_range or _extent(figure, horizontal=True))
         self.view.setRange(xRange=x_range, yRange=y_range, padding=0)

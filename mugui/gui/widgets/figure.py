@@ -43,6 +43,8 @@ class Figure:
     """Shown across the middle."""
     x_names: Sequence[str] = ()
     """In place of the ticks 1, 2, 3 and so on."""
+    whole_x: bool = False
+    """Ticks only at whole numbers, such as years."""
 
 
 def axis_label(name: str, unit: str) -> str:
