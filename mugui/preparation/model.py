@@ -111,9 +111,19 @@ class Models:
         self._inputs = inputs
         self._built: dict[Hashable, tuple[Model, Compiled | None] | BudgetError] = {}
         self._keys: dict[Setup, Hashable] = {}
+        self._under_way: set[int] = set()
 
     def at(self, index: int) -> tuple[Model, Compiled | None]:
         """One that calls a curve is compiled at each point."""
+        if index in self._under_way:
+            raise TextError("This depends on a result that depends on it, in a circle.")
+        self._under_way.add(index)
+        try:
+            return self._at(index)
+        finally:
+            self._under_way.remove(index)
+
+    def _at(self, index: int) -> tuple[Model, Compiled | None]:
         scope = self._inputs.at(index)
         if (setup := scope.setup) not in self._keys:
             self._keys[setup] = *setup.input_units.values(), *setup.result_units.values(), *_constants(scope).items()

@@ -38,7 +38,7 @@ def assert_the_screen_shows_the_file(user):
         not shown.settings.is_quick
     )
     if shown.settings.is_quick:
-        assert figures(shown) == figures(fresh)
+        assert figures(shown) | {"title": ""} == figures(fresh) | {"title": ""}  # A new title runs nothing again.
     result = point.results.get(session.result_name)
     if point.problems or not result:
         assert not user.statement

@@ -192,3 +192,10 @@ def test_a_dominant_term_offers_it_unless_the_cmc_sets_u():
     for own, advice in ((budget, "by convolution."), (budget.put(("results", "y", "cmc"), 2.0), "the printed U.")):
         (notice,) = evaluate(own, LIVE).points[0].notices
         assert notice.code == "dominant-term" and notice.text.endswith(advice)
+
+
+@pytest.mark.parametrize(("k", "is_resolved"), [(6, True), (7, False), (95, False)])
+def test_a_huge_k_leaves_the_gum_alone(k, is_resolved):
+    budget = budget_of("y = a + b", {"a": bounded(1), "b": normal(0, 1)}).put(("coverage", "k"), k)
+    result = evaluate(budget, LIVE).checked().points[0].results["y"]
+    assert (result.gum.U, bool(result.convolution)) == (pytest.approx(k * math.sqrt(4 / 3)), is_resolved)

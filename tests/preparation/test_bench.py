@@ -6,8 +6,9 @@ import pytest
 
 from mugui.evaluation.evaluate import GUM_ONLY, evaluate
 from mugui.evaluation.figures import figures
+from mugui.problems import BudgetError
 from tests.preparation.procedures import faults, figure, job_columns, only_point, points_of, procedure
-from tests.support import bounded, constant, normal, refusal
+from tests.support import bounded, budget_of, by_gum, constant, normal, refusal
 
 THREE = {"X": {"unit": "V", "count": 3}}
 
@@ -174,6 +175,17 @@ def test_a_circle_names_its_links():
     warm = {"x": normal("z + 1 °C", 1, "K"), "z": constant("x + 1 °C", "K")}
     assert "in a circle" in refusal(procedure(inputs=warm))
     assert only_point(procedure(inputs={"x": normal(4, "a")}, derived=derived)).inputs["x"].u == 8
+
+
+@pytest.mark.parametrize("key", ["value", "u", "dof", "sensitivity"])
+@pytest.mark.parametrize("equation", ["", "y = x + z"])
+@pytest.mark.parametrize(("unit", "result_unit"), [("", ""), ("V", ""), ("V", "V"), ("°C", ""), ("°C", "°C")])
+@pytest.mark.parametrize("formula", ["y", "twice"])
+def test_an_input_that_names_the_result_is_refused_at_its_cell(key, equation, unit, result_unit, formula):
+    inputs = {"x": normal(1, 1, unit) | {key: formula}, "z": normal(0, 1, unit.replace("°C", "K"))}
+    with pytest.raises(BudgetError) as caught:
+        by_gum(budget_of(equation, inputs, result_unit, derived={"twice": {"formula": "2*y"}}))
+    assert {("inputs", "x", key), ("derived", "twice", "formula")} & {each.place for each in caught.value.problems}
 
 
 @pytest.mark.parametrize(

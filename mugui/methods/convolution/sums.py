@@ -17,6 +17,8 @@ from mugui.methods.tabulated import Interval, Tabulated
 
 _TOLERANCE = 8e-5
 """Of the half-width."""
+_LEAST_TAIL = 1e-10
+"""Beyond it, as with 95 typed for k, rounding swamps the tails, and each point would take seconds to find that out."""
 _FEWEST_CELLS, _MOST_CELLS = 2048, 1 << 22
 _ROOM = 3.0
 """How far the cells reach, in distances to an interval's end."""
@@ -51,6 +53,8 @@ class Distributed:
 
 def distribution_of_sum(terms: Sequence[Term], probability: float) -> Distributed:
     """The terms are scaled so that the interval's half-width is of the order of 1."""
+    if 1 - probability < _LEAST_TAIL:
+        raise Unresolved
     reach, cells = 1.1 * _ROOM, _FEWEST_CELLS
     for _ in range(60):
         grid = _Grid(terms, reach, cells)
