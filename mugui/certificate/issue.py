@@ -70,12 +70,20 @@ def within(name: str, place: Place) -> Iterator[None]:
         raise BudgetError(*(Problem(place, f"In {name}: {problem}") for problem in error.problems)) from None
 
 
+def _require_results(budget: Budget) -> None:
+    if budget.has_only_studies:
+        raise refuse(
+            (Contents.studies,),
+            "The file holds only studies, so it has no result to certify. Export the study, or use it in a budget.",
+        )
+
+
 def included(budget: Budget) -> list[Budget]:
     found: dict[Path, Budget] = {}
     for index, name in enumerate(budget.certificate.include):
         path = beside(budget, name, place := (Contents.certificate, Details.include, index)).resolve()
         with within(name, place):
-            part = file.load(path)
+            _require_results(part := file.load(path))
         if part.certificate.include:
             raise refuse(place, f"{name} includes budgets itself. List them all here instead, each once.")
         if path in found:
@@ -127,6 +135,7 @@ def prepare_issue(
     evaluated: Evaluator = evaluate_for_issue,
     with_analyses: bool = True,
 ) -> Issue:
+    _require_results(budget)
     if problems := detail_problems(budget.certificate):
         raise BudgetError(*problems)
     parts = included(budget)

@@ -1,14 +1,20 @@
 """Each kind of study, as a new user meets it. The figures are those of JCGM 100, H.3, or of closed forms."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from openpyxl import load_workbook
 
+from mugui.certificate.issue import prepare_issue
 from mugui.document import file
 from mugui.document.table import freeze
 from mugui.laboratory import register
 from mugui.laboratory.folder import folder_at
+from mugui.laboratory.issuing import issue_certificate
+from mugui.methods.montecarlo.results import Sampling
+from mugui.problems import BudgetError
+from tests.certificate.showcase import finished
 from tests.gui.user import shown, take
 
 READINGS = "21.521 22.012 22.512 23.003 23.507 23.999 24.513 25.002 25.503 26.010 26.511".split()
@@ -121,3 +127,19 @@ def test_a_curve_is_put_through_zero_and_on_the_certificate(user):
         for is_on in (True, None):
             box.click()
             assert [entry.get(key) for _, entry in user.session.budget.studies.each()] == [is_on]
+
+
+def test_studies_alone_make_no_certificate(user, tmp_path):
+    start(user, "curve", THERMOMETER)
+    page = user.visit("Certificate")
+    assert page.state.text().startswith("✖") and "holds only studies" in page.notes.toPlainText()
+    for suffix, button in page.buttons.items():
+        user.next_file = tmp_path / f"certificate{suffix}"
+        user.click(button)
+        assert "holds only studies" in user.messages.pop() and not user.next_file.exists()
+    with pytest.raises(BudgetError, match="holds only studies"):
+        issue_certificate(folder_at(), user.session.budget, Sampling(5000))
+    file.save(user.session.budget, tmp_path / "curve.mugui")
+    job = finished("caliper", include=("curve.mugui",))
+    with pytest.raises(BudgetError, match=r"In curve\.mugui: .*holds only studies"):
+        prepare_issue(replace(job, folder=tmp_path), Sampling(5000))
