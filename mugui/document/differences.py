@@ -19,8 +19,8 @@ def _basis(budget: Budget) -> tuple[Table, dict[str, ResultEntry]]:
         Contents.example, Contents.title, Contents.description, Contents.results, Contents.translations, Contents.origin
     )
     days = budget.certificate.calibrated, budget.certificate.calibrated_until
-    # The day of calibration decides whether a reference standard was overdue.
-    return content.put(Contents.certificate, days if budget.standards else None), results
+    # The day of calibration decides whether a reference standard was overdue, and how far a drift has gone.
+    return content.put(Contents.certificate, days if budget.standards or budget.studies else None), results
 
 
 def same_basis(first: Budget, second: Budget) -> bool:

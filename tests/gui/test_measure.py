@@ -122,6 +122,11 @@ def test_an_adjusted_section_is_repeated_whole(user, page):
     assert readings(user)[3:] == [[], []]
     user.type("1\n1\n2\n2\n")
     assert page.overall.text() == "As found: FAIL    As left: PASS"
+    user.session.edit(user.session.budget.put(("points",), user.session.budget.content["points"][:-1]), "Remove")
+    user.settle()
+    assert page.overall.text().endswith("As left: not all repeated")
+    user.fill(user.visit("Certificate").form.fields["unaffected"], "Only the zero was adjusted.")
+    assert user.visit("Measure").overall.text().endswith("As left: FAIL")  # 2 V stands as it was found.
 
 
 def test_undo_shows_what_it_changes(user, page):

@@ -14,8 +14,10 @@ from mugui.laboratory.folder import folder_at
 from mugui.laboratory.issuing import issue_certificate
 from mugui.methods.montecarlo.results import Sampling
 from mugui.problems import BudgetError
+from tests.certificate.jobs import DETAILS
 from tests.certificate.showcase import finished
 from tests.gui.user import shown, take
+from tests.support import EXAMPLES
 
 READINGS = "21.521 22.012 22.512 23.003 23.507 23.999 24.513 25.002 25.503 26.010 26.511".split()
 CORRECTIONS = "-0.171 -0.169 -0.166 -0.159 -0.164 -0.165 -0.156 -0.157 -0.159 -0.161 -0.160".split()
@@ -110,6 +112,23 @@ def test_a_standards_drift_comes_from_the_records(user):
     use(user, page, "The value on the day", "as a new input")
     # s² = 0.008/2, and a year on u² = s²(1 + 1/4 + 2.5²/5).
     assert (gum(user).value, gum(user).u) == pytest.approx((10.5, 0.1))
+
+
+def test_a_drift_follows_the_day_of_calibration_onto_the_certificate(user, tmp_path):
+    job = file.load(EXAMPLES / "study-drift.mugui").put(("studies", "history", "at"), None)
+    job = job.put(("studies", "history", "dates"), ("2021-01-01", "2022-01-01", "2023-01-01", "2024-01-01"))
+    job = job.put(("studies", "history", "values"), (10.0, 10.2, 10.2, 10.4))
+    job = job.put(("studies", "history", "unit"), "kPa").put(("inputs", "p", "unit"), "kPa")
+    details = freeze(DETAILS | {"received": "2024-12-01"})
+    file.save(job.put(("certificate",), details), tmp_path / "job.mugui")
+    user.open(tmp_path / "job.mugui")
+    page = user.visit("Certificate")
+    for day, value in (("2024-12-31", "10.50"), ("2025-12-31", "10.62")):  # 0.12 in 365 days.
+        user.fill(page.form.fields["calibrated"], day)
+        assert gum(user).value == pytest.approx(float(value))
+        user.next_file = tmp_path / f"{day}.xml"
+        user.click(page.buttons[".xml"])
+        assert f">{value}<" in user.next_file.read_text(encoding="utf-8")
 
 
 def test_a_comparison_is_imported_by_its_headings(user, tmp_path):
