@@ -51,6 +51,7 @@ def assert_the_screen_shows_the_file(user):
             assert [model.at(model.index(row, each)) for each in columns] == [model.cell(row, each) for each in columns]
 
 
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
 @pytest.mark.parametrize("seed", range(FIRST, LAST + 1))
 def test_a_random_user(user, monkeypatch, tmp_path, seed):
     session, someone, opened = user.session, RandomUser(user, monkeypatch, tmp_path, seed), []

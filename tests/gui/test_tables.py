@@ -165,3 +165,11 @@ def test_undo_and_redo_take_a_cell_being_typed_as_the_latest_edit(user, command,
     user.window.commands[command].trigger()
     user.settle()
     assert [user.inputs.table(name)["value"] for name in "ab"] == values
+
+
+def test_an_unknown_distribution_is_kept_as_it_will_be_read_again(user):
+    user.new("y = a")
+    user.click_cell(user.inputs, 0, columns.DISTRIBUTION)
+    user.paste("Lopsided")
+    assert user.session.budget.input("a").distribution == "lopsided"
+    assert file.loads(file.dumps(user.session.budget)) == user.session.budget

@@ -77,19 +77,23 @@ class Worker(QObject):
         cancelled.wait(self._delay)
         shown = -1.0
 
+        def post(kind: str, payload: object) -> None:
+            try:
+                self._posted.emit((cancelled, kind, payload))
+            except RuntimeError:  # It was deleted with its dialog, so nobody waits for the job.
+                cancelled.set()
+
         def progress(fraction: float) -> None:
             nonlocal shown
             if abs(fraction - shown) >= 0.005:
                 shown = fraction
-                self._posted.emit((cancelled, "progress", fraction))
+                post("progress", fraction)
 
         try:
-            monitor = Monitor(
-                partial(is_cancelled, cancelled), progress, lambda part: self._posted.emit((cancelled, "preview", part))
-            )
-            self._posted.emit((cancelled, "result", job(monitor)))
+            monitor = Monitor(partial(is_cancelled, cancelled), progress, partial(post, "preview"))
+            post("result", job(monitor))
         except Exception as error:
-            self._posted.emit((cancelled, "error", error))
+            post("error", error)
 
     def _deliver(self, message: tuple[threading.Event, str, Any]) -> None:
         cancelled, kind, payload = message

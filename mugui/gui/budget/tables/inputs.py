@@ -198,7 +198,7 @@ class InputsTable(BudgetTable):
             return edits.with_value(budget, point, name, figure)
         if column == DISTRIBUTION:
             if (family := family_called(text)) is None:
-                return put(InputEntry.distribution, cell_text.words(text.strip()))
+                return put(InputEntry.distribution, cell_text.words(text.strip().lower()))
             return with_family(self.session, budget, name, family)
         if column == WIDTH and (key := _width_key(entry)):
             return put(key, figure)
