@@ -169,7 +169,7 @@ def test_undo_and_redo_take_a_cell_being_typed_as_the_latest_edit(user, command,
 
 def test_an_unknown_distribution_is_kept_as_it_will_be_read_again(user):
     user.new("y = a")
-    user.click_cell(user.inputs, 0, columns.DISTRIBUTION)
+    user.click_cell(user.bench.inputs, 0, columns.DISTRIBUTION)
     user.paste("Lopsided")
     assert user.session.budget.input("a").distribution == "lopsided"
     assert file.loads(file.dumps(user.session.budget)) == user.session.budget

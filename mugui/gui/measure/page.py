@@ -102,7 +102,7 @@ class MeasurePage(Page):
 
     def go_to(self, problem: Problem) -> None:
         place = problem.place
-        is_point = place[0] == Contents.points and len(place) > 1
+        is_point = len(place) > 1 and place[0] == Contents.points
         self._show_stage(
             self.session.budget.point(int(place[1])).is_as_left if is_point else BenchEntry.readings_as_left in place
         )

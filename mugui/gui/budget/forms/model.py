@@ -106,7 +106,7 @@ class ModelEditor(QWidget):
         session.evaluated.connect(self._mark_problems)
 
     def go_to(self, problem: Problem) -> None:
-        if len(problem.place) == 3:
+        if len(problem.place) == 3 and problem.place[:2] == (Contents.model, ModelEntry.equations):
             self.text.setTextCursor(self._cursor_at(problem))
         self.text.setFocus()
 
