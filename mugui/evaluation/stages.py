@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from mugui.document.budget import Budget
 from mugui.document.views import STAGES
 from mugui.evaluation.conformity import worst
 from mugui.evaluation.describing.summaries import verdict_text
-from mugui.evaluation.evaluate import Evaluation, PointEvaluation
+from mugui.evaluation.evaluate import PointEvaluation
 from mugui.preparation.tolerances import KEYS
 
 
@@ -47,14 +48,14 @@ def overall_verdicts(points: Sequence[PointEvaluation]) -> dict[str, str]:
     return verdicts
 
 
-def overall_text(evaluation: Evaluation) -> str:
+def overall_text(budget: Budget, points: Sequence[PointEvaluation]) -> str:
     """Empty where nothing is judged."""
-    limited = any(key in entry for _, entry in evaluation.budget.results.each() for key in KEYS)
-    if not limited and not any(point.is_judged for point in evaluation.points):
+    limited = any(key in entry for _, entry in budget.results.each() for key in KEYS)
+    if not limited and not any(point.is_judged for point in points):
         return ""
-    words = {stage: verdict_text(verdict) for stage, verdict in overall_verdicts(evaluation.points).items()}
-    stages = [stage for stage, points in points_of_stages(evaluation.points).items() if points]
-    if read_only_before_adjustment(evaluation.points) and not evaluation.budget.certificate.unaffected:
+    words = {stage: verdict_text(verdict) for stage, verdict in overall_verdicts(points).items()}
+    stages = [stage for stage, own in points_of_stages(points).items() if own]
+    if read_only_before_adjustment(points) and not budget.certificate.unaffected:
         words[STAGES[1]] = "not all repeated"
     return "    ".join(
         f"{stage.replace('-', ' ').capitalize()}: {words.get(stage, 'not complete')}" for stage in stages

@@ -26,7 +26,7 @@ def measured_at_bench(budget: Budget, point: int, place: Place, per_job: bool) -
     if is_varied and (per_job or any(name in section.assigned for _, section in budget.sections.each())):
         raise TextError(f"The plan gives values of {name}, which would be lost. Clear them first.")
     stem = f"{name}_{'read' if key in (InputEntry.value, InputEntry.readings) else key}"
-    new = renaming.unused_name(budget, stem, 2) if stem in renaming.taken_names(budget) else stem
+    new = renaming.name_like(budget, stem)
     words = "" if key in (InputEntry.value, InputEntry.readings) else key.replace("_", " ")
     column: dict[str, Value | None] = {
         BenchEntry.description: ", ".join(filter(None, (entry.description or name, words))),

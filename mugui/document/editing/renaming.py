@@ -30,6 +30,11 @@ def unused_name(budget: Budget, stem: str = "x", first: int | None = None) -> st
     return next(name for name in names if name not in taken)
 
 
+def name_like(budget: Budget, wanted: str) -> str:
+    """That very name if it is free, or else numbered from 2."""
+    return unused_name(budget, wanted, 2) if wanted in taken_names(budget) else wanted
+
+
 def renamed(budget: Budget, old: str, new: str) -> Budget:
     """An input, a bench column, a derived figure or a table."""
     if new == old:

@@ -26,11 +26,7 @@ def as_equation(budget: Budget, unit: str) -> Budget:
             if entry.unit and unit and are_alike(entry.unit, unit):
                 c = float(f"{c / conversion(entry.unit, unit):.12g}")
             else:
-                factor = (
-                    renaming.unused_name(edited, stem, 2)
-                    if (stem := f"c_{row}") in renaming.taken_names(edited)
-                    else stem
-                )
+                factor = renaming.name_like(edited, f"c_{row}")
                 constant = {
                     InputEntry.description: f"Sensitivity to {entry.description or row}",
                     InputEntry.unit: _quotient(unit, entry.unit),

@@ -24,7 +24,7 @@ def report(evaluation: Evaluation) -> str:
             names = [point.section, point.label, "as left" if point.stage == "as-left" else ""]
             lines += ["", f"Point {point.index + 1}: {', '.join(filter(None, names))}"]
         lines += _point(point, evaluation.settings.methods)
-    if evaluation.budget.points and (overall := overall_text(evaluation)):
+    if evaluation.budget.points and (overall := overall_text(evaluation.budget, evaluation.points)):
         lines += ["", overall]
     return "\n".join(lines).lstrip("\n")
 

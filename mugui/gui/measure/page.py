@@ -190,7 +190,7 @@ class MeasurePage(Page):
         read, failed = sum(not each.problems for each in points), sum(each.fails for each in points)
         self.progress.setText(f"{read} of {len(points)} points" if budget.has_points and points else "")
         # An evaluation outlives a change of the certificate's details, and one of those bears on the verdict.
-        overall = overall_text(replace(evaluation, budget=budget)) if evaluation and read == len(points) else ""
+        overall = overall_text(budget, evaluation.points) if evaluation and read == len(points) else ""
         self.overall.setText(f"✖ {failed} fail{'s' * (failed == 1)}    " * bool(failed) + overall)
         tint(self.overall, QPalette.ColorRole.WindowText, colours().bad if failed else colours().text)
         # It keeps its room, so that the sheet does not jump under the hand.

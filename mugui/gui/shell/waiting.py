@@ -128,11 +128,11 @@ class _Hold(QObject):
     """
 
     def __enter__(self) -> None:
-        self._held = [each for each in QApplication.topLevelWidgets() if isinstance(each, QDialog | QMainWindow)]
-        self._held = [each for each in self._held if each.isVisible() and not isinstance(each, QProgressDialog)]
+        held = [each for each in QApplication.topLevelWidgets() if isinstance(each, QDialog | QMainWindow)]
+        held = [each for each in held if each.isVisible() and not isinstance(each, QProgressDialog)]
         self._closing: set[QWidget] = set()
         # Not the application: each event of every object would then pass through Python.
-        self._watched = [each for window in self._held for each in (window, *window.findChildren(QAbstractButton))]
+        self._watched = [each for window in held for each in (window, *window.findChildren(QAbstractButton))]
         for each in self._watched:
             each.installEventFilter(self)
 

@@ -118,7 +118,7 @@ class StudiesPage(Page):
 
     def add(self, kind: str) -> None:
         budget, stem = self.session.budget, KINDS[kind][1]
-        name = renaming.unused_name(budget, stem, 2) if stem in renaming.taken_names(budget) else stem
+        name = renaming.name_like(budget, stem)
         budget = edits.insert_entry(budget, Contents.studies, len(budget.studies), name, Table({StudyEntry.kind: kind}))
         self.session.edit(study_sheet.with_shape(budget, name, 3, 3) if kind == GAUGE_RR else budget, "Add study")
         self._open(name)
